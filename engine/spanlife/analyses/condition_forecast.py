@@ -7,8 +7,9 @@ from pydantic import Field, model_validator
 
 from spanlife.core.analysis import Analysis, AnalysisResult, Figure
 from spanlife.core.errors import InvalidInput, listing, located
+from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress, no_progress, part_of
-from spanlife.core.schema import Input, Notice, Seed
+from spanlife.core.schema import Input, Seed
 from spanlife.deterioration.scales import MAX_STATES, default_scores
 from spanlife.deterioration.spec import DeteriorationSpec, Shares, sums_to_one
 from spanlife.deterioration.studies import ForecastYear, ObservedShare

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 from pydantic import PrivateAttr
 
 from spanlife.core.analysis import Analysis, AnalysisResult, Figure
+from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress, no_progress, part_of
-from spanlife.core.schema import Notice, Output
+from spanlife.core.schema import Output
 from spanlife.corrosion.spec import CorrosionRequest, limit_effort
 from spanlife.corrosion.summary import CalibratedMember, CorrosionGroupSummary, member_table
 

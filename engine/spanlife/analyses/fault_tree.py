@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 from spanlife.core.analysis import Analysis, AnalysisResult, Figure
 from spanlife.core.errors import InvalidInput, listing, located
+from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress, no_progress, part_of
-from spanlife.core.schema import Input, Notice, Output
+from spanlife.core.schema import Input, Output
 from spanlife.structure.fault_tree_spec import EventProbabilities, FaultTreeInput, fault_tree_of
 
 if TYPE_CHECKING:

@@ -4,8 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
+from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress
-from spanlife.core.schema import Input, Notice, Output
+from spanlife.core.schema import Input, Output
 
 if TYPE_CHECKING:
     import polars as pl

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field, StringConstraints
 
-from spanlife.core.schema import Input, Notice, Output
+from spanlife.core.notices import Notice
+from spanlife.core.schema import Input, Output
 
 if TYPE_CHECKING:
     import polars as pl

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
+from spanlife.messages import Lang, Message
+
 Path = tuple[str | int, ...]
 
 
@@ -13,7 +15,7 @@ Path = tuple[str | int, ...]
 class Fault:
     """One thing that is wrong: at a field of a request, or at a line and column of a file."""
 
-    message: str
+    message: Message
     field: Path = ()
     line: int | None = None
     column: str | None = None
@@ -23,14 +25,20 @@ class Fault:
         """The field as an RFC 6901 JSON pointer."""
         return "".join("/" + str(step).replace("~", "~0").replace("/", "~1") for step in self.field) or None
 
-    def __str__(self) -> str:
+    @property
+    def placed(self) -> Message:
+        """The message, after its place."""
         places = [
             ".".join(map(str, self.field)),
-            f"line {self.line}" if self.line is not None else "",
-            f"column {self.column}" if self.column is not None else "",
+            Message("place.line", line=self.line) if self.line is not None else "",
+            Message("place.column", column=self.column) if self.column is not None else "",
         ]
-        place = ", ".join(filter(None, places))
-        return f"{place}: {self.message}" if place else self.message
+        if not any(places):
+            return self.message
+        return Message("place.message", places=filter(None, places), message=self.message)
+
+    def __str__(self) -> str:
+        return str(self.placed)
 
 
 class InvalidInput(ValueError):
@@ -38,8 +46,10 @@ class InvalidInput(ValueError):
 
     code: ClassVar[str] = "invalid_input"
 
-    def __init__(self, message: str, *field: str | int, line: int | None = None, column: str | None = None) -> None:
+    def __init__(self, message: Message, *field: str | int, line: int | None = None, column: str | None = None) -> None:
         super().__init__(message)
+        if not isinstance(message, Message):  # a caller's own program may raise this with plain text
+            message = Message("verbatim", text=message)
         self.faults = [Fault(message, field, line, column)]
 
     @classmethod
@@ -47,6 +57,9 @@ class InvalidInput(ValueError):
         error = cls(faults[0].message)
         error.faults = list(faults)
         return error
+
+    def text(self, lang: Lang) -> str:
+        return "; ".join(fault.placed.text(lang) for fault in self.faults)
 
     def __str__(self) -> str:
         return "; ".join(map(str, self.faults))
@@ -68,10 +81,11 @@ def located(*field: str | int) -> Iterator[None]:
         raise
 
 
-def refuse_above(limit: int, size: int, what: str, *field: str, remedy: str = "reduce one of them") -> None:
+def refuse_above(limit: int, size: int, what: Message, *field: str, remedy: Message | None = None) -> None:
     """For a limit on a product of sizes, which `what` spells out."""
     if size > limit:
-        raise LimitExceeded(f"{what} is {size:,}, over the limit of {limit:,}; {remedy}.", *field)
+        remedy = remedy or Message("limit.reduce_one")
+        raise LimitExceeded(Message("limit.product", what=what, size=size, limit=limit, remedy=remedy), *field)
 
 
 def repeats(names: Iterable[str]) -> list[str]:

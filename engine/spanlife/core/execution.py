@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 from spanlife.core.analysis import Analysis, Figure
 from spanlife.core.binding import Pins
 from spanlife.core.errors import listing
+from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress
-from spanlife.core.schema import Input, Notice, Output
+from spanlife.core.schema import Input, Output
 from spanlife.reports.language import Lang
 from spanlife.version import __version__
 

@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from spanlife.core.errors import Fault, InvalidInput
 from spanlife.core.schema import Output
+from spanlife.messages import Params
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 PENDING: tuple[Status, ...] = ("queued", "running")
@@ -12,6 +13,10 @@ PENDING: tuple[Status, ...] = ("queued", "running")
 
 class FieldError(Output):
     message: str
+    message_id: str | None = None
+    """Which message this is, in any language. Null in what release 0.1 stored."""
+    params: Params = {}
+    """The names and figures in the message."""
     pointer: str | None = None
     """The field of the request, as a JSON pointer."""
     parameter: str | None = None
@@ -21,7 +26,14 @@ class FieldError(Output):
 
     @classmethod
     def of(cls, fault: Fault) -> Self:
-        return cls(message=fault.message, pointer=fault.pointer, line=fault.line, column=fault.column)
+        return cls(
+            message=fault.message,
+            message_id=getattr(fault.message, "id", None),
+            params=getattr(fault.message, "params", {}),
+            pointer=fault.pointer,
+            line=fault.line,
+            column=fault.column,
+        )
 
 
 class JobError(Output):

@@ -7,6 +7,7 @@ from pydantic import Discriminator, Field, PrivateAttr, StringConstraints, Tag
 
 from spanlife.core.datasets import Dataset, DatasetName, Kind
 from spanlife.core.schema import Input
+from spanlife.messages import Message
 
 
 class DatasetRef(Input):
@@ -42,12 +43,15 @@ class JobRef(Input):
 
 
 # Tags for a field that takes several shapes, so that only the errors of the shape that was meant are reported:
-#   Annotated[Annotated[list[Member], ROWS] | Annotated[MembersRef, DATASET], by_shape("a list of members, or ...")]
+#   Annotated[Annotated[list[Member], ROWS] | Annotated[MembersRef, DATASET], by_shape(Message("shape.members"))]
 ROWS, DATASET, JOB, INLINE = Tag("<rows>"), Tag("<dataset>"), Tag("<job>"), Tag("<inline>")
 
 
-def by_shape(expected: str) -> Discriminator:
-    return Discriminator(_shape, custom_error_type="wrong_shape", custom_error_message=f"Give {expected}")
+def by_shape(expected: Message) -> Discriminator:
+    """`expected` has no parameters, as Pydantic carries only its ID."""
+    if not isinstance(expected, Message):
+        return Discriminator(_shape, custom_error_type="wrong_shape", custom_error_message=f"Give {expected}")
+    return Discriminator(_shape, custom_error_type=expected.id, custom_error_message=str(expected))
 
 
 def _shape(value: object) -> str | None:

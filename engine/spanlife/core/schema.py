@@ -25,13 +25,6 @@ class Output(BaseModel):
     model_config = ConfigDict(use_attribute_docstrings=True)
 
 
-class Notice(Output):
-    """A warning: something that the reader should know before trusting the numbers."""
-
-    code: str
-    message: str
-
-
 def _whole_number_as_text(value: object) -> object:
     return str(value) if type(value) is int else value
 

@@ -7,7 +7,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from spanlife.core.errors import InvalidInput
-from spanlife.core.schema import Input, Notice, Output
+from spanlife.core.notices import Notice
+from spanlife.core.schema import Input, Output
 
 Category = Literal["C1", "C2", "C3", "C4", "C5", "CX"]
 CATEGORIES: tuple[Category, ...] = ("C1", "C2", "C3", "C4", "C5", "CX")

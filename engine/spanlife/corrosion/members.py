@@ -5,8 +5,9 @@ from typing import Annotated
 from pydantic import Field
 
 from spanlife.core.errors import InvalidInput, LimitExceeded, listing, repeats
+from spanlife.core.notices import Notice
 from spanlife.core.references import DATASET, JOB, ROWS, DatasetRef, JobRef, by_shape
-from spanlife.core.schema import Input, Name, Notice
+from spanlife.core.schema import Input, Name
 from spanlife.core.validation import parse
 
 MAX_MEMBERS = 20_000

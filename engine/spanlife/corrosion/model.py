@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from spanlife.core.errors import InvalidInput, listing, located
+from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress, part_of
-from spanlife.core.schema import Notice
 from spanlife.corrosion.calibration import Calibrated, Calibrator
 from spanlife.corrosion.exact import ExactLoss
 from spanlife.corrosion.law import LossLaw

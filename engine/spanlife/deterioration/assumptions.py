@@ -9,7 +9,7 @@ from scipy.special import gammainc
 
 from spanlife.core.arrays import Floats
 from spanlife.core.errors import listing
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.deterioration.built import FEW_EVENTS, BuiltModel
 from spanlife.deterioration.regression import HazardRegression
 from spanlife.deterioration.samples import FROM, Sample

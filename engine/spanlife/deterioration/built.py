@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from spanlife.core.errors import listing
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.deterioration.chains import FOREVER_YEARS, HazardModel, MarkovModel
 from spanlife.deterioration.scales import RatingScale
 from spanlife.deterioration.summary import FittedData, ModelSummary

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from spanlife.core.arrays import Floats
 from spanlife.core.errors import listing
+from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress, no_progress, part_of
-from spanlife.core.schema import Notice
 from spanlife.deterioration.built import NOT_CONVERGED, BuiltModel, few_events, not_identified
 from spanlife.deterioration.fitted_specs import Covariate
 from spanlife.deterioration.hazard_design import ABSENT, Design, incidence, redundant

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from spanlife.core.errors import InvalidInput
+from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress, no_progress
-from spanlife.core.schema import Notice
 from spanlife.deterioration.assumptions import broken_assumptions
 from spanlife.deterioration.built import BuiltModel, describe
 from spanlife.deterioration.chains import HazardModel, MarkovModel, MatrixModel

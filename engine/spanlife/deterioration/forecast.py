@@ -4,7 +4,7 @@ import numpy as np
 
 from spanlife.core.arrays import Floats
 from spanlife.core.errors import listing
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.deterioration.built import BuiltModel, finite_years
 from spanlife.deterioration.chains import FOREVER_YEARS, MarkovModel
 from spanlife.deterioration.regression import HazardRegression

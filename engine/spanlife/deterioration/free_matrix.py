@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from spanlife.core.arrays import Floats
 from spanlife.core.errors import LimitExceeded
+from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress
-from spanlife.core.schema import Notice
 from spanlife.deterioration.built import NOT_CONVERGED, BuiltModel, describe, few_events, not_identified
 from spanlife.deterioration.chains import MatrixModel
 from spanlife.deterioration.maximise import inverse_information

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from spanlife.core.arrays import Floats
 from spanlife.core.errors import InvalidInput
+from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress, part_of
-from spanlife.core.schema import Notice
 from spanlife.deterioration.built import BuiltModel
 from spanlife.deterioration.exponential_hazard import fit_hazards
 from spanlife.deterioration.fitted_specs import ExponentialHazardSpec

@@ -10,7 +10,7 @@ import polars as pl
 
 from spanlife.core.arrays import Floats
 from spanlife.core.errors import listing
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.deterioration.built import FEW_EVENTS, BuiltModel, describe, not_identified
 from spanlife.deterioration.chains import HazardModel
 from spanlife.deterioration.covariates import term_values, usable

@@ -12,7 +12,7 @@ import polars as pl
 
 from spanlife.core.arrays import Floats
 from spanlife.core.errors import InvalidInput
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.deterioration.scales import RatingScale
 from spanlife.deterioration.sources import SEEN_ONCE, holds_pairs
 from spanlife.deterioration.summary import FittedData

@@ -8,7 +8,8 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from spanlife.core.errors import InvalidInput, listing
-from spanlife.core.schema import Input, Notice, Output, Rating
+from spanlife.core.notices import Notice
+from spanlife.core.schema import Input, Output, Rating
 
 MAX_STATES = 30
 NBI_FORMATS = ("nbi", "infobridge")

@@ -8,8 +8,9 @@ from pydantic_core import to_json
 
 from spanlife.core.datasets import Dataset, Kind, ReadOptions
 from spanlife.core.errors import Fault, InvalidInput, listing, located
+from spanlife.core.notices import Notice
 from spanlife.core.references import DATASET, ROWS, DatasetRef, by_shape
-from spanlife.core.schema import Input, Name, Notice
+from spanlife.core.schema import Input, Name
 from spanlife.deterioration.scales import RatingScale, States, default_scale, scale_of
 from spanlife.readers.reading import read_file
 

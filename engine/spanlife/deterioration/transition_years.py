@@ -7,7 +7,7 @@ import numpy as np
 
 from spanlife.core.arrays import Floats
 from spanlife.core.errors import InvalidInput, listing
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.deterioration.built import BuiltModel, describe, not_identified
 from spanlife.deterioration.chains import MatrixModel
 from spanlife.deterioration.fitted_specs import TransitionYearsSpec

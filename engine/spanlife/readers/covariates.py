@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import polars as pl
 
 from spanlife.core.errors import listing
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.readers.cells import NO_VALUE, blank_where, plain, without
 from spanlife.readers.header import key_of
 from spanlife.readers.numbers import parse_numbers

@@ -6,7 +6,7 @@ import polars as pl
 
 from spanlife.core.datasets import Skipped
 from spanlife.core.errors import Fault, InvalidInput
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 
 SHOWN_LINES = 10
 _SHOWN_CHARACTERS = 60

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from spanlife.core.datasets import Dataset, Skipped
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.readers import limits
 from spanlife.readers.covariates import stack
 from spanlife.readers.ledger import Ledger

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import polars as pl
 
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 
 
 def folded(names: pl.Series) -> pl.Series:

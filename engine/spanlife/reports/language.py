@@ -7,6 +7,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any, Literal
 
+from spanlife.messages.entries import japanese_by_code
 from spanlife.reports.formats import number
 
 Lang = Literal["en", "ja"]
@@ -21,9 +22,8 @@ def glossary() -> dict[str, Any]:
     return tomllib.loads(packaged_text("glossary.toml"))
 
 
-@cache
 def japanese_warnings() -> dict[str, str]:
-    return tomllib.loads(packaged_text("warnings_ja.toml"))
+    return japanese_by_code()
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,9 @@ from typing import Annotated, Any, Self
 from pydantic import Field, ValidationError, model_validator
 
 from spanlife.core.errors import InvalidInput, listing, repeats
+from spanlife.core.notices import Notice
 from spanlife.core.references import DATASET, ROWS, DatasetRef, by_shape
-from spanlife.core.schema import Input, Money, Name, Notice
+from spanlife.core.schema import Input, Money, Name
 from spanlife.seismic.hazard_spec import (
     HazardCurveDataset,
     HazardCurveInput,

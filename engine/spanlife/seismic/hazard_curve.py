@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 from spanlife.core.arrays import Floats
 from spanlife.core.errors import listing
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.seismic.hazard_integral import SHARPEST_BETA, damage_rate, rate_below_curve
 from spanlife.seismic.hazard_sites import Sites
 from spanlife.seismic.hazard_spec import (

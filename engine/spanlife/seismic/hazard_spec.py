@@ -6,8 +6,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from spanlife.core.errors import InvalidInput, listing
+from spanlife.core.notices import Notice
 from spanlife.core.references import DATASET, INLINE, DatasetRef, by_shape
-from spanlife.core.schema import Input, Name, Notice, Probability
+from spanlife.core.schema import Input, Name, Probability
 
 GAL_PER_G = 980.665
 GAL_OR_G = 10.0

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.seismic.damage import Batch, DamageModel, Elements
 from spanlife.seismic.hazard_curve import curve_notice
 from spanlife.seismic.hazard_spec import GAL_OR_G, unit_doubts

@@ -6,7 +6,7 @@ import numpy as np
 
 from spanlife.core.arrays import Floats
 from spanlife.core.errors import InvalidInput, listing, located
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.seismic.annaka import peak_acceleration_gal
 from spanlife.seismic.bridge_spec import BY_SOURCE, SeismicBridge, refuse_repeats
 from spanlife.seismic.geometry import distances_to_plane_km, unit_vectors

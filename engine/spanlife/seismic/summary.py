@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from pydantic import PrivateAttr
 
 from spanlife.core.analysis import AnalysisResult
-from spanlife.core.schema import Notice, Output
+from spanlife.core.notices import Notice
+from spanlife.core.schema import Output
 from spanlife.deterioration.summary import ModelSummary
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Literal, NamedTuple
 
 from spanlife.core.errors import InvalidInput, LimitExceeded, listing, repeats
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 
 GateType = Literal["or", "and", "atleast", "not", "xor"]
 

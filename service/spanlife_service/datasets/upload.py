@@ -8,8 +8,8 @@ import sqlalchemy as sa
 
 from spanlife.core.datasets import Kind, ReadOptions, ReadReport
 from spanlife.core.errors import InvalidInput
+from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress
-from spanlife.core.schema import Notice
 from spanlife.readers.reading import read_file
 from spanlife_service.datasets import store
 from spanlife_service.datasets.store import DatasetVersion, StoredVersion

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from spanlife.core.errors import listing
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.decisions.interval.result import InspectionIntervalResult
 from spanlife.decisions.interval.sensitivity import NONE_MEETS_LIMIT
 from spanlife.decisions.interval.spec import InspectionIntervalRequest

@@ -7,7 +7,7 @@ import numpy as np
 
 from spanlife.core.arrays import Flags
 from spanlife.core.errors import listing
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.decisions.maintenance.appraisal import Appraisal
 from spanlife.decisions.maintenance.problem import Solution
 from spanlife.decisions.maintenance.result import MaintenanceOptimum

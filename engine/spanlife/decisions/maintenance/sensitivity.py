@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from spanlife.core.errors import listing
+from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress, part_of
-from spanlife.core.schema import Notice
 from spanlife.decisions.maintenance.appraisal import Appraisal, optimise
 from spanlife.decisions.maintenance.notices import about_coverage, held_modes
 from spanlife.decisions.maintenance.pier import Pier

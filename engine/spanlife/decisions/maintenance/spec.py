@@ -7,8 +7,9 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Discriminator, Field, StrictBool, Tag, model_validator
 
 from spanlife.core.errors import InvalidInput, LimitExceeded, located
+from spanlife.core.notices import Notice
 from spanlife.core.references import INLINE, JOB, JobRef, by_shape
-from spanlife.core.schema import DiscountRate, Input, Money, Name, Notice, Probability, Seed
+from spanlife.core.schema import DiscountRate, Input, Money, Name, Probability, Seed
 from spanlife.core.validation import parse
 from spanlife.seismic.hazard_spec import HazardCurveInput, IntensityUnit, Shaking
 

@@ -9,7 +9,7 @@ from scipy.special import gammaincinv
 
 from spanlife.core.arrays import Flags, Floats
 from spanlife.core.errors import listing
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.decisions.plan.laws import Law, OwnLaw, SharedLaw
 from spanlife.decisions.plan.stock import Ints, LatestRatings, Stock
 from spanlife.deterioration.built import FEW_EVENTS, BuiltModel

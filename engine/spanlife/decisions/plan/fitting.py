@@ -8,8 +8,8 @@ import polars as pl
 
 from spanlife.core.datasets import Dataset
 from spanlife.core.errors import InvalidInput, LimitExceeded, located
+from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress, part_of
-from spanlife.core.schema import Notice
 from spanlife.decisions.plan.scope import ComponentScope
 from spanlife.decisions.plan.spec import InspectionPlanRequest
 from spanlife.deterioration.fitted_specs import AggregateSpec, ExponentialHazardSpec

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from spanlife.core.errors import listing
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.decisions.plan.result import CapacityOutcome, PlanSummary
 from spanlife.decisions.plan.spec import CapacityObjective, InspectionPlanRequest
 from spanlife.decisions.plan.stock import Stock

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from spanlife.core.errors import InvalidInput, LimitExceeded, listing, located
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.decisions.plan.spec import MAX_COMPONENTS, InspectionPlanRequest, ValueFromColumn
 from spanlife.deterioration.fitted_specs import NOT_COVARIATES, ExponentialHazardSpec, MomentMatchingSpec
 from spanlife.deterioration.scales import MAX_STATES, NBI_FORMATS, RatingScale, default_scale, scale_of

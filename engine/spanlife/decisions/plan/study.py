@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
+from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress, part_of
-from spanlife.core.schema import Notice
 from spanlife.decisions.plan.choice import choose
 from spanlife.decisions.plan.components import Component, component_of
 from spanlife.decisions.plan.fitting import FoundModel, find_model

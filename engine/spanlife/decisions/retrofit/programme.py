@@ -8,7 +8,7 @@ import polars as pl
 
 from spanlife.core.arrays import Floats
 from spanlife.core.errors import listing
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.decisions.retrofit.problem import LEFT_OUT, Problem, Years, as_written
 from spanlife.decisions.retrofit.result import RetrofitProgramme, RetrofitSchedule, ScheduledRetrofit
 from spanlife.decisions.retrofit.search import best_programme

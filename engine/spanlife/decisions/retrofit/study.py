@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from spanlife.core.arrays import Floats
 from spanlife.core.errors import listing
+from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress, part_of
-from spanlife.core.schema import Notice
 from spanlife.decisions.retrofit.losses import AS_GIVEN, Assumptions, Losses, expected_losses
 from spanlife.decisions.retrofit.programme import Candidates, plan, programme_tables
 from spanlife.decisions.retrofit.result import RankedRetrofit, RankingStudy, RetrofitPriorityResult

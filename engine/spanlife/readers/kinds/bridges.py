@@ -11,7 +11,7 @@ import polars as pl
 
 from spanlife.core.datasets import Dataset, ReadOptions
 from spanlife.core.errors import InvalidInput, listing
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.readers import limits
 from spanlife.readers.cells import NOT_APPLICABLE, plain, read_names, without
 from spanlife.readers.fields import AGE_YEARS

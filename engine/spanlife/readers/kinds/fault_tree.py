@@ -4,7 +4,7 @@ import json
 
 from spanlife.core.datasets import Dataset, ReadOptions, ReadReport
 from spanlife.core.errors import InvalidInput, LimitExceeded, listing, repeats
-from spanlife.core.schema import Notice
+from spanlife.core.notices import Notice
 from spanlife.core.validation import parse
 from spanlife.readers.decoding import read_text
 from spanlife.readers.open_psa import read_open_psa

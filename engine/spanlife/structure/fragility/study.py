@@ -11,8 +11,8 @@ from scipy.special import ndtr
 
 from spanlife.core.arrays import Floats
 from spanlife.core.errors import InvalidInput, listing
+from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress, part_of
-from spanlife.core.schema import Notice
 from spanlife.structure.fragility.capacity import Capacities
 from spanlife.structure.fragility.expression import Node, names_in
 from spanlife.structure.fragility.lognormal import Lognormal, deviance_test, fit_capacities, fit_counts, ks_distance

@@ -6,8 +6,8 @@ import numpy as np
 
 from spanlife.core.arrays import Floats
 from spanlife.core.errors import Fault, InvalidInput, listing
+from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress, part_of
-from spanlife.core.schema import Notice
 from spanlife.structure.truss.geometry import Geometry
 from spanlife.structure.truss.resistance import Sections
 from spanlife.structure.truss.result import CorrosionLimitsResult, TrussMemberLimits, TrussMemberUnderLoad

@@ -1,0 +1,68 @@
+"""Warnings, as results and read reports carry them."""
+
+from collections.abc import Iterable
+from typing import Self
+
+from spanlife.core.schema import Output
+from spanlife.messages import Lang, Message, Params, Severity, Subject, translated
+from spanlife.messages.entries import catalogue
+from spanlife.messages.message import subject_of
+
+
+class Notice(Output):
+    """A warning: something that the reader should know before trusting the numbers."""
+
+    code: str
+    """The kind of warning. It stays the same from release to release."""
+    message: str
+    """The cause and the remedy, in words."""
+    severity: Severity = "caution"
+    """`action`: the answer may be wrong or unsafe until you act. `caution`: weigh it. `note`: for the record."""
+    message_id: str | None = None
+    """Which of the code's messages this is. Null in what release 0.1 stored."""
+    params: Params = {}
+    """The names and figures in the message. A warning about components gives them under `by_component`."""
+
+    @classmethod
+    def of(cls, message: Message) -> Self:
+        """The code is the message's ID, up to any dot."""
+        severity = catalogue()[message.id].severity
+        assert severity is not None, f"'{message.id}' is no warning"
+        code = message.id.partition(".")[0]
+        return cls(code=code, message=message, severity=severity, message_id=message.id, params=message.params)
+
+    def text(self, lang: Lang) -> str:
+        return translated(self.message, self.message_id, self.params, lang)
+
+    def about(self, subject: Subject, name: str) -> "Notice":
+        """The same warning, as one about a named part of the request. `merged` joins those of several parts."""
+        if self.message_id not in catalogue():  # borrowed from a job that another release ran
+            message = Message.restore(f"about.{subject}", {"names": [name], "text": self.message})
+            return self.model_copy(update={"message": str(message)})
+        return Notice.of(Message.restore(self.message_id, {f"by_{subject}": {name: self.params}}))
+
+
+def warning(message_id: str, /, **params: object) -> Notice:
+    return Notice.of(Message(message_id, **params))
+
+
+def merged(warnings: Iterable[Notice]) -> list[Notice]:
+    """Without repeats, and with the same warning about several components or groups as one."""
+    kept: list[Notice] = []
+    for new in {(each.code, each.message): each for each in warnings}.values():
+        for index, old in enumerate(kept if subject_of(new.params) else ()):
+            if joined := _joined(old, new):
+                kept[index] = joined
+                break
+        else:
+            kept.append(new)
+    return kept
+
+
+def _joined(first: Notice, second: Notice) -> Notice | None:
+    if second.message_id is None or first.message_id != second.message_id:
+        return None
+    key = f"by_{subject_of(second.params)}"
+    if key not in first.params or first.params[key].keys() & second.params[key].keys():
+        return None
+    return Notice.of(Message.restore(second.message_id, {key: first.params[key] | second.params[key]}))
