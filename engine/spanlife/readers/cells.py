@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import polars as pl
 
-from spanlife.core.errors import listing
 from spanlife.core.schema import clean_rating
+from spanlife.messages import Message
 from spanlife.readers.spellings import folded
 from spanlife.readers.table import Table
 
@@ -49,11 +49,15 @@ def as_names(cells: pl.Series) -> pl.Series:
 def read_names(table: Table, name: str, prefix: pl.Series | None = None) -> pl.Series:
     """A column of identifiers, which every row needs. They keep their zeros and their letter case."""
     names = as_names(table.cells[name])
-    hint = " If cells were merged, upload the workbook itself." if table.source.separator else ""
-    table.reject(names.is_null(), name, f"The {name} is empty; fill it in.{hint}")
+    empty = (
+        Message("reader.name_empty_in_csv", field=name)
+        if table.source.separator
+        else Message("reader.name_empty", field=name)
+    )
+    table.reject(names.is_null(), name, empty)
     _reject_spoilt(table, name)
     rounded = names.str.contains(r"^\d[.,]\d+E\+\d\d$")
-    table.reject(rounded, name, "A spreadsheet has rounded the name to '{}'; export the column as text.")
+    table.reject(rounded, name, lambda cell: Message("reader.name_rounded", cell=cell))
     names = names if prefix is None else prefix + "-" + names
     warn_of_lookalikes(table, name, names)
     return names
@@ -63,9 +67,8 @@ def warn_of_lookalikes(table: Table, name: str, names: pl.Series) -> None:
     distinct = names.filter(table.ledger.kept).drop_nulls().unique()
     alike = distinct.filter(folded(distinct).is_duplicated())
     if len(alike):
-        spellings = listing(sorted(alike, key=lambda text: (text.casefold(), text)))
-        message = f"In '{table.headings[name]}', names that differ only in case or width are kept apart: {spellings}."
-        table.ledger.warn("similar_names", message)
+        spellings = sorted(alike, key=lambda text: (text.casefold(), text))
+        table.ledger.warn(Message("similar_names.in_file", column=table.headings[name], names=spellings))
 
 
 def read_ratings(table: Table, name: str, not_rated: tuple[str, ...] = ()) -> pl.Series:
@@ -92,5 +95,9 @@ def rating_of(text: str) -> str:
 
 def _reject_spoilt(table: Table, name: str) -> None:
     cells = table.cells[name]
-    table.reject(cells.str.len_chars() > _LONGEST_NAME, name, f"'{{}}' is over {_LONGEST_NAME} characters; shorten it.")
-    table.reject(cells.str.contains(SPREADSHEET_ERROR), name, "The cell holds {}, not a value; correct its formula.")
+    table.reject(
+        cells.str.len_chars() > _LONGEST_NAME,
+        name,
+        lambda cell: Message("reader.cell_too_long", cell=cell, most=_LONGEST_NAME),
+    )
+    table.reject(cells.str.contains(SPREADSHEET_ERROR), name, lambda cell: Message("reader.formula_error", cell=cell))

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from spanlife.core.errors import listing
-from spanlife.core.notices import Notice
+from spanlife.core.notices import Notice, warning
+from spanlife.messages import Message
 from spanlife.readers.cells import NO_VALUE, blank_where, plain, without
 from spanlife.readers.header import key_of
 from spanlife.readers.numbers import parse_numbers
@@ -33,11 +33,8 @@ def read_covariate(table: Table, name: str) -> pl.Series:
     if not unread.any():
         return numbers
     if numbers.is_not_null().any():
-        table.ledger.warn(
-            "mixed_column",
-            f"'{table.headings[name]}' holds both numbers and text, so it is kept as text. "
-            "To use it as a number, correct the text or name it with the option `missing`.",
-            unread,
+        table.ledger.warn_of(
+            unread, lambda rows: Message("mixed_column.in_file", column=table.headings[name], rows=rows)
         )
     return plain(cells)
 
@@ -46,8 +43,8 @@ def read_attribute(table: Table, name: str) -> pl.Series:
     """A column that a published layout defines as a number. What is not one is left empty."""
     cells = without(table.cells[name], _empty_words(table))
     numbers = parse_numbers(table, name, cells)
-    message = f"In '{table.headings[name]}', what is not a number was left empty."
-    table.ledger.warn("numbers_unread", message, cells.is_not_null() & numbers.is_null())
+    unread = cells.is_not_null() & numbers.is_null()
+    table.ledger.warn_of(unread, lambda rows: Message("numbers_unread", column=table.headings[name], rows=rows))
     return numbers
 
 
@@ -64,8 +61,7 @@ def stack(previous: pl.DataFrame, added: pl.DataFrame) -> tuple[pl.DataFrame, li
     added = as_stored(previous, added, "component")
     mixed = [name for name, dtype in added.schema.items() if previous.schema.get(name, dtype) != dtype]
     frames = [frame.with_columns(_as_text(frame[name]) for name in mixed) for frame in (previous, added)]
-    message = f"These columns hold numbers in one upload and text in another, so they are now text: {listing(mixed)}."
-    warnings = [Notice(code="mixed_column", message=message)] if mixed else []
+    warnings = [warning("mixed_column.between_uploads", columns=mixed)] if mixed else []
     return pl.concat(frames, how="diagonal", rechunk=False), warnings + lookalikes(*frames)
 
 

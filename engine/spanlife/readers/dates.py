@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 
 import polars as pl
 
+from spanlife.messages import Message
 from spanlife.readers.cells import by_distinct, without
 from spanlife.readers.header import key_of
 from spanlife.readers.table import Table
@@ -73,12 +74,14 @@ def read_dates(table: Table, name: str, first: Callable[[str], date | None] = la
         ),
     )
     unread = cells.is_not_null() & (dates.dt.year() < _FIRST_INSPECTION_YEAR).fill_null(True)
-    in_order = f" in the order {order}" if order else ""
-    table.reject(unread, name, f"'{{}}' is not a date{in_order}; write it as 2024-03-31.")
-    message = f"In '{table.headings[name]}', plain numbers were read as Excel dates, in which 43831 is 1 January 2020."
-    table.ledger.warn("excel_serial_dates", message, cells.str.contains(f"^{_SERIAL.pattern}$"))
+    if order:
+        table.reject(unread, name, lambda cell: Message("reader.not_a_date_in_order", cell=cell, order=order))
+    else:
+        table.reject(unread, name, lambda cell: Message("reader.not_a_date", cell=cell))
+    serial = cells.str.contains(f"^{_SERIAL.pattern}$")
+    table.ledger.warn_of(serial, lambda rows: Message("excel_serial_dates", column=table.headings[name], rows=rows))
     tomorrow = datetime.now(UTC).date() + timedelta(days=1)
-    table.ledger.warn("future_dates", "Some inspections are dated in the future; check them.", dates > tomorrow)
+    table.ledger.warn_of(dates > tomorrow, lambda rows: Message("future_dates", rows=rows))
     return dates
 
 
@@ -109,7 +112,7 @@ def read_years(table: Table, name: str) -> pl.Series:
     cells = without(table.cells[name])
     years = by_distinct(cells, lambda texts: pl.Series([_year(text) for text in texts], dtype=pl.Int64))
     unread = years.is_null() & ~cells.str.contains(r"^0+(\.0*)?$")
-    table.ledger.warn("years_unread", f"In '{table.headings[name]}', what is not a year was left empty.", unread)
+    table.ledger.warn_of(unread, lambda rows: Message("years_unread", column=table.headings[name], rows=rows))
     return years
 
 
@@ -142,10 +145,12 @@ def _evident_order(table: Table, name: str) -> str | None:
     if not doubtful and orders != ["ymd"]:
         return orders[0]
     text = (doubtful or list(readings))[0]
-    cause = f"'{text}' can be read in more than one way" if orders else "The dates are not all in one order"
-    choices = " or ".join(f"`date_order={order}`" for order in orders or ORDERS[:2])
+    choices = [f"`date_order={order}`" for order in orders]
+    message = (
+        Message("reader.date_ambiguous", cell=text, options=choices) if orders else Message("reader.date_orders_mixed")
+    )
     row = table.ledger.among_kept(cells == text).arg_true()[0]
-    raise table.ledger.refusal(row, f"{cause}; give {choices}, or write dates as 2024-03-31.", table.headings[name])
+    raise table.ledger.refusal(row, message, table.headings[name])
 
 
 def _tidy(text: str) -> str:

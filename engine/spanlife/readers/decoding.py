@@ -7,6 +7,7 @@ from itertools import islice
 
 from spanlife.core.datasets import ReadOptions
 from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife.readers.unpacking import unpack
 
 _MARKS = {
@@ -35,7 +36,7 @@ def read_text(content: bytes, options: ReadOptions) -> Text:
     """The text of a file that is not a table, such as XML, unpacked and decoded."""
     unpacked = unpack(content, options.sheet)
     if unpacked.is_workbook:
-        raise InvalidInput("The file is a workbook, but a text file is needed here.")
+        raise InvalidInput(Message("reader.workbook_for_text"))
     return decode(unpacked.content, options.encoding)
 
 
@@ -61,7 +62,7 @@ def _known(encoding: str) -> str:
     except (LookupError, ValueError):
         name = "undefined"
     if name in _NOT_CHARSETS:
-        raise InvalidInput(f"There is no encoding '{encoding}'; try utf-8, utf-16, cp932 or cp1252.", "encoding")
+        raise InvalidInput(Message("reader.unknown_encoding", encoding=encoding), "encoding")
     # Files called Shift_JIS come from Windows, whose Ⅰ to Ⅳ and ① are not in the strict standard.
     return "cp932" if name == "shift_jis" else name
 
@@ -79,8 +80,7 @@ def _decode_as(content: bytes, encoding: str) -> Text:
         return Text(content.decode(encoding).removeprefix("\ufeff"), encoding)
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        message = f"The text is not valid {encoding}; save it as UTF-8, or name the right one with `encoding`."
-        raise InvalidInput(message, line=line) from None
+        raise InvalidInput(Message("reader.wrong_encoding", encoding=encoding), line=line) from None
 
 
 def _legacy(content: bytes, line: int) -> Text:
@@ -94,11 +94,7 @@ def _legacy(content: bytes, line: int) -> Text:
         if is_plausible(text):
             readings.append(Text(text, encoding))
     if len(readings) != 1:
-        raise InvalidInput(
-            "The file is not UTF-8 text, and its encoding cannot be told; "
-            "save it as UTF-8, or give the option `encoding`, such as cp932 or cp1252.",
-            line=line,
-        )
+        raise InvalidInput(Message("reader.encoding_untold"), line=line)
     return readings[0]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from spanlife.core.errors import listing
+from spanlife.messages import Message
 from spanlife.readers.header import key_of
 from spanlife.readers.table import Table
 
@@ -33,8 +33,8 @@ def fill_groups(table: Table) -> None:
         if name == "component" or (name not in _OWN_TO_A_ROW and cells.filter(continues).is_null().all()):
             frame = pl.DataFrame({"cell": cells, "group": groups})
             table.cells[name] = frame.select(pl.col("cell").forward_fill().over("group")).to_series()
-    message = f"'{table.headings['asset_id']}' looks like merged cells, so each empty one took the asset above it."
-    table.ledger.warn("merged_cells_assumed", message, continues)
+    heading = table.headings["asset_id"]
+    table.ledger.warn_of(continues, lambda rows: Message("merged_cells_assumed", column=heading, rows=rows))
 
 
 def warn_of_namesakes(table: Table, asset_ids: pl.Series, attributes: Mapping[str, pl.Series]) -> None:
@@ -50,8 +50,4 @@ def warn_of_namesakes(table: Table, asset_ids: pl.Series, attributes: Mapping[st
         )
         shared.update(names.filter(names.is_duplicated()))
     if shared:
-        message = (
-            f"Each name in '{heading}' counts as one asset, but these come with several years built or places: "
-            f"{listing(sorted(shared))}. If they are different assets, give each an ID of its own."
-        )
-        table.ledger.warn("names_shared", message)
+        table.ledger.warn(Message("names_shared", column=heading, names=sorted(shared)))

@@ -4,8 +4,10 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
-from spanlife.core.errors import InvalidInput, listing
+from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife.readers import limits
 from spanlife.readers.formats.grid import Grid
 
@@ -45,7 +47,7 @@ class Layout:
     optional: tuple[Field, ...] = ()
     series: Callable[[str], object] | None = None
     """Tells by its heading a column of a family, such as one per year. The layout needs at least one."""
-    series_name: str = ""
+    series_name: Message | None = None
     format: str | None = None
     """The name of a published layout, which is reported in place of the file's format."""
     reads_others: bool = True
@@ -58,8 +60,10 @@ class Layout:
     def fields(self) -> tuple[Field, ...]:
         return self.required + self.optional
 
-    def __str__(self) -> str:
-        return ", ".join(filter(None, [*(field.name for field in self.required), self.series_name]))
+    @property
+    def needs(self) -> Message:
+        names = [*(field.name for field in self.required), self.series_name]
+        return Message("reader.layout", fields=filter(None, names))
 
 
 @dataclass(frozen=True)
@@ -83,7 +87,7 @@ class Header:
         names = [field.name for field in self.layout.required if field.name not in self.found]
         in_series = self.layout.series
         if in_series and not any(in_series(self.names[index]) for index in self.others):
-            names.append(self.layout.series_name)
+            names.append(self.layout.series_name or "")
         return names
 
 
@@ -95,9 +99,9 @@ def named_columns(options: Sequence[str], layouts: Sequence[Layout]) -> dict[str
         name, _, heading = (part.strip() for part in option.partition(":"))
         name = known.get(key_of(name), name)
         if not name or not heading:
-            raise InvalidInput(f"Write '{option}' as field:heading, such as asset_id:BridgeNo.", "column")
+            raise InvalidInput(Message("reader.column_option_form", option=option), "column")
         if name in named or heading in named.values():
-            raise InvalidInput(f"'{option}' names a field or a heading a second time; keep one.", "column")
+            raise InvalidInput(Message("reader.column_option_twice", option=option), "column")
         named[name] = heading
     return named
 
@@ -142,25 +146,25 @@ def is_complete(header: Header, named: Mapping[str, str]) -> bool:
 def refusal(header: Header | None, layouts: Sequence[Layout], named: Mapping[str, str]) -> InvalidInput:
     """Why `header`, the closest that there is, does not serve."""
     if header is None:
-        return InvalidInput("The file is empty; export it again.")
-    shown = listing([heading[:40] for heading in header.headings if heading], most=30)
+        return InvalidInput(Message("reader.empty_file"))
+    shown = [heading[:40] for heading in header.headings if heading]
     if absent := _absent(header, named):
-        return InvalidInput(f"The file has no column {listing(absent)}; choose from {shown}.", "column")
+        return InvalidInput(Message("reader.no_such_column", absent=absent, columns=shown), "column")
     example = next((field.name for field in header.layout.required if field.name in header.lacking), None)
-    remedy = f"Rename the column, or name it with the option `column={example}:HEADING`." if example else ""
-    expected = "; or ".join(str(layout) for layout in layouts if layout.format is None)
-    cause = f"The table lacks {', '.join(header.lacking)}. Its columns are {shown}, and it needs: {expected}."
-    return InvalidInput(f"{cause} {remedy}".strip())
+    remedy = Message("reader.name_the_column", field=example) if example else ""
+    needs = [layout.needs for layout in layouts if layout.format is None]
+    expected = reduce(lambda first, second: Message("reader.either_layout", first=first, second=second), needs)
+    return InvalidInput(
+        Message("reader.lacks_columns", lacking=header.lacking, columns=shown, needs=expected, remedy=remedy)
+    )
 
 
 def check_unambiguous(header: Header) -> None:
     limits.COLUMNS.check(len(header.headings))
     for name, indices in header.found.items():
         if len(indices) > 1:
-            headings = listing([header.headings[index] for index in indices])
-            raise InvalidInput(
-                f"Each of the columns {headings} could be {name}; remove one, or choose with `column={name}:HEADING`."
-            )
+            headings = [header.headings[index] for index in indices]
+            raise InvalidInput(Message("reader.ambiguous_columns", columns=headings, field=name))
 
 
 def _with_fields(layouts: Sequence[Layout], named: Mapping[str, str]) -> list[Layout]:

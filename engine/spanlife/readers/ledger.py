@@ -1,5 +1,6 @@
 """The account of a file's rows: each is kept, or is skipped for a reason, or refuses the file."""
 
+from collections.abc import Callable
 from typing import Any
 
 import polars as pl
@@ -7,6 +8,10 @@ import polars as pl
 from spanlife.core.datasets import Skipped
 from spanlife.core.errors import Fault, InvalidInput
 from spanlife.core.notices import Notice
+from spanlife.messages import Message
+
+Complaint = Message | Callable[[str], Message]
+"""What is wrong with a row. A function is given the row's cell."""
 
 SHOWN_LINES = 10
 _SHOWN_CHARACTERS = 60
@@ -43,49 +48,50 @@ class Ledger:
             first = sorted({*before.lines, *lines.unique().bottom_k(SHOWN_LINES)})[:SHOWN_LINES]
             self._skipped[reason] = Skipped(reason=reason, count=before.count + len(lines), lines=first)
 
-    def reject(self, mask: pl.Series, message: str, column: str | None = None, values: pl.Series | None = None) -> None:
-        """Marks rows as damaged. `{}` in the message stands for the row's entry in `values`."""
+    def reject(
+        self, mask: pl.Series, why: Complaint, column: str | None = None, values: pl.Series | None = None
+    ) -> None:
+        """Marks rows as damaged."""
         for row in self.among_kept(mask).arg_true().head(SHOWN_LINES):
-            text = message if values is None else message.replace("{}", shown(values[row]), 1)
-            self._faults.append((row, self._fault(row, text, column)))
+            message = why if isinstance(why, Message) else why(shown(None if values is None else values[row]))
+            self._faults.append((row, self._fault(row, message, column)))
         self.skip(mask, "damaged")
 
-    def refusal(self, row: int, message: str, column: str | None = None) -> InvalidInput:
+    def refusal(self, row: int, message: Message, column: str | None = None) -> InvalidInput:
         """For a fault that skipping the row would not mend."""
         return InvalidInput.of([self._fault(row, message, column)])
 
-    def warn(self, code: str, message: str, mask: pl.Series | None = None) -> None:
-        """With a mask, warns only if it holds for a kept row, and says where."""
-        if mask is not None:
-            lines = self.lines.filter(self.among_kept(mask))
-            if lines.is_empty():
-                return
-            message += f" Rows: {len(lines):,}, the first at {self.place(lines[0])}."
-        self.warnings.append(Notice(code=code, message=message))
+    def warn(self, message: Message) -> None:
+        self.warnings.append(Notice.of(message))
 
-    def place(self, line: int) -> str:
-        return f"{'line' if self._has_lines else 'row'} {line}"
+    def warn_of(self, mask: pl.Series, message: Callable[[Message], Message]) -> None:
+        """Warns if the mask holds for a kept row. `message` is given the sentence that says where."""
+        lines = self.lines.filter(self.among_kept(mask))
+        if len(lines):
+            self.warn(message(Message("reader.rows", count=len(lines), first=self.place(lines[0]))))
+
+    def place(self, line: int) -> Message:
+        return Message("place.line", line=line) if self._has_lines else Message("reader.row", row=line)
 
     def settle(self) -> None:
         """Refuses the file if rows are damaged and may not be skipped, or if none is left."""
         faults = [fault for _, fault in sorted(self._faults, key=lambda entry: entry[0])[:SHOWN_LINES]]
         if faults and not (self._skips_damaged and self.kept.any()):
             count = self._skipped["damaged"].count
-            remedy = (
-                "no other row is left" if self._skips_damaged else "mend them, or leave them out with `on_error=skip`"
-            )
-            raise InvalidInput.of([*faults, Fault(f"Damaged rows: {count:,}; {remedy}.")])
+            if self._skips_damaged:
+                raise InvalidInput.of([*faults, Fault(Message("reader.all_damaged", count=count))])
+            raise InvalidInput.of([*faults, Fault(Message("reader.some_damaged", count=count))])
         if not self.kept.any():
-            reasons = ", ".join(f"{entry.reason}: {entry.count:,}" for entry in self.skipped) or "only a header"
-            raise InvalidInput(f"The file has no row to keep ({reasons}); check that it is the right one.")
+            reasons = [Message("reader.skipped", reason=entry.reason, count=entry.count) for entry in self.skipped]
+            raise InvalidInput(Message("reader.no_rows", reasons=reasons or [Message("reader.only_header")]))
         if faults:
             count = self._skipped["damaged"].count
-            self.warn("damaged_rows_skipped", f"Damaged rows were left out: {count:,}. The first: {faults[0]}")
+            self.warn(Message("damaged_rows_skipped", count=count, first=faults[0].placed))
 
-    def _fault(self, row: int, message: str, column: str | None) -> Fault:
+    def _fault(self, row: int, message: Message, column: str | None) -> Fault:
         if self._has_lines:
             return Fault(message, line=self.lines[row], column=column)
-        return Fault(f"Row {self.lines[row]}: {message}", column=column)
+        return Fault(Message("reader.in_row", row=self.lines[row], message=message), column=column)
 
 
 def shown(value: Any) -> str:

@@ -4,30 +4,31 @@ from dataclasses import dataclass
 
 from spanlife.core.datasets import MAX_FILE_BYTES
 from spanlife.core.errors import LimitExceeded
+from spanlife.messages import Message
 
 
 @dataclass
 class Limit:
     most: int
-    what: str
-    remedy: str = "split it and append the parts"
+    what: Message
+    remedy: Message = Message("reader.remedy.split")  # noqa: RUF009
 
     def check(self, size: float) -> None:
         if size > self.most:
-            raise LimitExceeded(f"The file is over the limit of {self.most:,} {self.what}; {self.remedy}.")
+            raise LimitExceeded(Message("reader.over_limit", most=self.most, what=self.what, remedy=self.remedy))
 
 
-EXPANDED_BYTES = Limit(MAX_FILE_BYTES, "bytes after decompression")
-JSON_BYTES = Limit(64 * 2**20, "characters of JSON", "save it as CSV or Parquet")
-JSON_DEPTH = Limit(64, "levels of nesting in JSON", "give a flat list of rows")
-LINE_LENGTH = Limit(2**20, "characters in a line", "check that it is a table with one row to a line")
-COLUMNS = Limit(1_000, "columns", "remove those that are not needed")
-ROWS = Limit(5_000_000, "rows")
-CELLS = Limit(60_000_000, "cells")
-SHEET_CELLS = Limit(10_000_000, "cells in the used range of a sheet", "delete stray cells, or save it as CSV")
-SHEETS = Limit(100, "sheets", "name the one to read with the option `sheet`")
-DATASET_ROWS = Limit(20_000_000, "rows in one dataset", "keep the stock in several datasets")
-MEMBERS = Limit(20_000, "members", "analyse the structure in parts")
+EXPANDED_BYTES = Limit(MAX_FILE_BYTES, Message("reader.limit.expanded"))
+JSON_BYTES = Limit(64 * 2**20, Message("reader.limit.json"), Message("reader.remedy.other_format"))
+JSON_DEPTH = Limit(64, Message("reader.limit.depth"), Message("reader.remedy.flatten"))
+LINE_LENGTH = Limit(2**20, Message("reader.limit.line"), Message("reader.remedy.row_to_a_line"))
+COLUMNS = Limit(1_000, Message("reader.limit.columns"), Message("reader.remedy.remove_columns"))
+ROWS = Limit(5_000_000, Message("reader.limit.rows"))
+CELLS = Limit(60_000_000, Message("reader.limit.cells"))
+SHEET_CELLS = Limit(10_000_000, Message("reader.limit.sheet_cells"), Message("reader.remedy.stray_cells"))
+SHEETS = Limit(100, Message("reader.limit.sheets"), Message("reader.remedy.name_sheet"))
+DATASET_ROWS = Limit(20_000_000, Message("reader.limit.dataset_rows"), Message("reader.remedy.several_datasets"))
+MEMBERS = Limit(20_000, Message("reader.limit.members"), Message("reader.remedy.in_parts"))
 
 
 def check_table(rows: int, columns: int) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife.readers.cells import blank_where, without
 from spanlife.readers.header import key_of
 from spanlife.readers.ledger import shown
@@ -39,17 +40,17 @@ def read_numbers(
     unit = key_of(table.units.get(name, ""))
     if units and unit in _KNOWN_UNITS and unit not in units:
         raise InvalidInput(
-            f"The unit is {table.units[name]}; convert the column to {units[0]}.", column=table.headings[name]
+            Message("reader.wrong_unit", unit=table.units[name], wanted=units[0]), column=table.headings[name]
         )
     cells = without(table.cells[name], empty_words).str.normalize("NFKC")
     if required:
-        table.reject(cells.is_null(), name, "The cell is empty; give a number.")
+        table.reject(cells.is_null(), name, Message("reader.number_empty"))
     suffixes = "|".join(map(re.escape, [*units, *["%"] * percent]))
     bare = cells.str.replace(rf"(?i)([0-9.])\s*({suffixes})$", "${1}") if suffixes else cells
     numbers = parse_numbers(table, name, bare, whole=whole)
-    table.reject(cells.is_not_null() & numbers.is_null(), name, "'{}' is not a number; correct it.")
+    table.reject(cells.is_not_null() & numbers.is_null(), name, lambda cell: Message("reader.not_a_number", cell=cell))
     if whole:
-        table.reject(numbers != numbers.round(), name, "'{}' is not a whole number; correct it.")
+        table.reject(numbers != numbers.round(), name, lambda cell: Message("reader.not_whole", cell=cell))
     return _fractions(table, name, numbers, cells.str.ends_with("%").fill_null(False)) if percent else numbers
 
 
@@ -58,21 +59,20 @@ def _fractions(table: Table, name: str, numbers: pl.Series, is_percent: pl.Serie
         bare = numbers.filter(table.ledger.kept & ~is_percent).drop_nulls()
         # A workbook's cell that shows 40% holds 0.4.
         if len(bare) and (bare <= 1).all():
-            message = "The column is in %, but its numbers look like fractions; write 40, or drop the % and keep 0.4."
-            raise InvalidInput(message, column=table.headings[name])
+            raise InvalidInput(Message("reader.percent_or_fraction"), column=table.headings[name])
         is_percent |= True
     return (numbers / 100).round_sig_figs(15).zip_with(is_percent, numbers)
 
 
 def read_counts(table: Table, name: str, *, required: bool = True, empty_words: tuple[str, ...] = ()) -> pl.Series:
     counts = read_numbers(table, name, whole=True, required=required, empty_words=empty_words)
-    table.reject(~counts.is_between(0, 1e9), name, "'{}' is not a count; give a whole number from 0 to 1,000,000,000.")
+    table.reject(~counts.is_between(0, 1e9), name, lambda cell: Message("reader.not_a_count", cell=cell))
     return counts.cast(pl.Int64, strict=False)
 
 
 def read_ages(table: Table, *, required: bool = True) -> pl.Series:
     ages = read_numbers(table, "age_years", units=YEARS, required=required)
-    table.reject(~ages.is_between(0, 1000), "age_years", "'{}' is not an age; give one from 0 to 1,000 years.")
+    table.reject(~ages.is_between(0, 1000), "age_years", lambda cell: Message("reader.not_an_age", cell=cell))
     return ages
 
 
@@ -95,9 +95,7 @@ def parse_numbers(table: Table, name: str, cells: pl.Series, *, whole: bool = Fa
         return pl.select(pl.when(point == point.round()).then(point).otherwise(comma)).to_series()
     if mark is None:
         row = open_rows.arg_true()[0]
-        message = (
-            f"'{shown(cells[row])}' may be {point[row]:g} or {comma[row]:g}; give `decimal=point` or `decimal=comma`."
-        )
+        message = Message("reader.decimal_ambiguous", cell=shown(cells[row]), point=point[row], comma=comma[row])
         raise table.ledger.refusal(row, message, table.headings[name])
     return point.fill_null(comma) if mark == "point" else comma.fill_null(point)
 

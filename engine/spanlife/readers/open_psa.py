@@ -8,7 +8,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import cast, get_args
 
-from spanlife.core.errors import InvalidInput, listing
+from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife.readers.xml_elements import Element, parse_xml
 from spanlife.structure.fault_tree_logic import Gate, GateType, check_gate, check_gates, top_candidates
 from spanlife.structure.fault_tree_rows import StoredTree
@@ -26,7 +27,7 @@ _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 def read_open_psa(text: str) -> StoredTree:
     root = parse_xml(text)
     if root.tag not in ("opsa-mef", "open-psa"):
-        raise InvalidInput(f"The file holds <{root.tag}>; give an Open-PSA model, in <opsa-mef>.", line=root.line)
+        raise InvalidInput(Message("open_psa.not_a_model", tag=root.tag), line=root.line)
     return _Model(root).tree()
 
 
@@ -58,7 +59,7 @@ class _Model:
             else:
                 basic_events[name] = self._probability(name, element)
         if not self.gates and len(basic_events) != 1:
-            raise InvalidInput("The file defines no gate; add the tree, with <define-gate>.")
+            raise InvalidInput(Message("open_psa.no_gate"))
         check_gates(self.gates)
         return StoredTree(top_candidates(self.gates) or list(basic_events), self.gates, self.house_events, basic_events)
 
@@ -66,9 +67,9 @@ class _Model:
         name = element.attribute("name")
         known = self.parameters if element.tag == "define-parameter" else self.events
         if len(name) > _MAX_NAME:
-            raise InvalidInput(f"This name is over {_MAX_NAME} characters long; shorten it.", line=element.line)
+            raise InvalidInput(Message("open_psa.name_too_long", most=_MAX_NAME), line=element.line)
         if name in known:
-            message = f"'{name}' is defined here and on line {known[name].line}; remove or rename one of them."
+            message = Message("open_psa.defined_twice", name=name, line=known[name].line)
             raise InvalidInput(message, line=element.line)
         known[name] = element
 
@@ -80,7 +81,7 @@ class _Model:
         *path, last = name.split(".")
         if last in known and self.containers.issuperset(path):
             return last
-        message = f"'{name}' is undefined; correct the name, or define this {what} in the same file."
+        message = Message("open_psa.undefined", name=name, what=what)
         raise InvalidInput(message, line=reference.line)
 
     def _event(self, reference: Element) -> str:
@@ -88,7 +89,7 @@ class _Model:
         name = self._defined(reference, self.events, kind)
         defined = self.events[name]
         if kind != "event" and defined.tag != f"define-{kind}":
-            message = f"'{name}' is used as a {kind}, but line {defined.line} has <{defined.tag}>; make them agree."
+            message = Message("open_psa.other_kind", name=name, kind=kind, line=defined.line, tag=defined.tag)
             raise InvalidInput(message, line=reference.line)
         return name
 
@@ -96,7 +97,7 @@ class _Model:
         """A formula or constant nested in the gate is named `name[1]`, `name[2]` and so on."""
         formula = _content(definition, _FORMULAS)
         if formula is None:
-            raise InvalidInput(f"Gate '{name}' has no formula; add one, such as <or>.", line=definition.line)
+            raise InvalidInput(Message("open_psa.no_formula", name=name), line=definition.line)
         if formula.tag not in _GATES:
             formula = Element("or", {}, formula.line, [formula])
         formulas = [(name, formula)]
@@ -116,13 +117,13 @@ class _Model:
     def _nested_name(self, gate: str, number: int) -> str:
         name = f"{gate}[{number}]"
         if name in self.events:
-            raise InvalidInput(f"'{name}' names a formula inside '{gate}'; rename it.", line=self.events[name].line)
+            raise InvalidInput(Message("open_psa.nested_name", name=name, gate=gate), line=self.events[name].line)
         return name
 
     def _probability(self, name: str, definition: Element) -> float | None:
         value = self._value(definition)
         if value is not None and not 0 <= value <= 1:
-            message = f"Event '{name}' has the probability {value:g}; give one from 0 to 1."
+            message = Message("open_psa.probability", name=name, value=value)
             raise InvalidInput(message, line=definition.line)
         return value
 
@@ -136,18 +137,18 @@ class _Model:
                 self.values.update(dict.fromkeys(passed, value))
                 return value
             if name in passed:
-                message = f"There is a cycle through the parameters {listing(list(passed))}; give one a number."
+                message = Message("open_psa.parameter_cycle", names=passed)
                 raise InvalidInput(message, line=expression.line)
             passed[name], definition = None, self.parameters[name]
         if passed:
-            raise InvalidInput(f"Parameter '{list(passed)[-1]}' has no value; add a <float>.", line=definition.line)
+            raise InvalidInput(Message("open_psa.parameter_empty", name=list(passed)[-1]), line=definition.line)
         return None
 
 
 def _gate(name: str, formula: Element, inputs: list[str]) -> Gate:
     least = _number(formula, "min") if formula.tag == "atleast" or "min" in formula.attributes else None
     if least is not None and not least.is_integer():
-        raise InvalidInput(f"Gate '{name}' has a min of {least:g}; give a whole number.", line=formula.line)
+        raise InvalidInput(Message("open_psa.min_not_whole", name=name, least=least), line=formula.line)
     gate = Gate(cast(GateType, formula.tag), tuple(inputs), None if least is None else int(least))
     try:
         check_gate(name, gate)
@@ -159,14 +160,15 @@ def _gate(name: str, formula: Element, inputs: list[str]) -> Gate:
 def _contents(element: Element, understood: Collection[str]) -> list[Element]:
     """The children of an element, without labels and attributes."""
     if element.has_text:
-        message = f"{_shown(element)} holds loose text; write a value as an element, or a remark as a <label>."
+        message = Message("open_psa.loose_text", element=_shown(element))
         raise InvalidInput(message, line=element.line)
     children = [child for child in element.children if child.tag not in _NOTES]
     for child in children:
         if child.tag not in understood:
-            choices = ", ".join(f"<{tag}>" for tag in understood)
-            remedy = f"write it with {choices}, or remove it" if understood else "remove it"
-            raise InvalidInput(f"{_shown(child)} is not supported in {_shown(element)}; {remedy}.", line=child.line)
+            tags = [f"<{tag}>" for tag in understood]
+            remedy = Message("open_psa.write_with", tags=tags) if understood else Message("open_psa.remove")
+            message = Message("open_psa.unsupported", child=_shown(child), element=_shown(element), remedy=remedy)
+            raise InvalidInput(message, line=child.line)
         if child.children and child.tag not in (*_GATES, *_CONTAINERS, *_DEFINITIONS):
             _contents(child, ())
     return children
@@ -175,7 +177,9 @@ def _contents(element: Element, understood: Collection[str]) -> list[Element]:
 def _content(definition: Element, understood: Collection[str]) -> Element | None:
     children = _contents(definition, understood)
     if len(children) > 1:
-        raise InvalidInput(f"{_shown(definition)} holds {len(children)} elements; keep one.", line=children[1].line)
+        raise InvalidInput(
+            Message("open_psa.several_elements", element=_shown(definition), count=len(children)), line=children[1].line
+        )
     return children[0] if children else None
 
 
@@ -190,12 +194,12 @@ def _number(element: Element, attribute: str) -> float:
     except ValueError:
         number = math.nan
     if not math.isfinite(number):
-        raise InvalidInput(f"'{text[:40]}' is not a number; write it as in 2, 0.001 or 1e-3.", line=element.line)
+        raise InvalidInput(Message("open_psa.not_a_number", text=text[:40]), line=element.line)
     return number
 
 
 def _truth(constant: Element) -> bool:
     text = constant.attribute("value")
     if text.lower() not in _TRUTH:
-        raise InvalidInput(f"A <constant> cannot be '{text[:40]}'; write true or false.", line=constant.line)
+        raise InvalidInput(Message("open_psa.not_a_truth", text=text[:40]), line=constant.line)
     return _TRUTH[text.lower()]

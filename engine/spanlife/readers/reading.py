@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Protocol, cast, get_args
 
 from spanlife.core.datasets import MAX_FILE_BYTES, Dataset, Kind, ReadOptions
-from spanlife.core.errors import InvalidInput, LimitExceeded, listing
+from spanlife.core.errors import InvalidInput, LimitExceeded
+from spanlife.messages import Message
 
 
 class KindReader(Protocol):
@@ -24,11 +25,11 @@ class KindReader(Protocol):
 def read_file(content: bytes, kind: Kind, options: ReadOptions, previous: Dataset | None = None) -> Dataset:
     """The dataset in `content`, appended to `previous` if there is one."""
     if kind not in get_args(Kind):
-        raise InvalidInput(f"There is no dataset kind '{kind}'; choose one of {listing(get_args(Kind))}.", "kind")
+        raise InvalidInput(Message("reader.unknown_kind", kind=kind, kinds=get_args(Kind)), "kind")
     if len(content) > MAX_FILE_BYTES:
-        raise LimitExceeded(f"The file is over the limit of {MAX_FILE_BYTES // 2**20} MiB; split it and append.")
+        raise LimitExceeded(Message("reader.file_too_large", most=MAX_FILE_BYTES // 2**20))
     if previous is not None and previous.report.kind != kind:
-        raise InvalidInput(f"The dataset holds {previous.report.kind}, so {kind} cannot be appended to it.", "kind")
+        raise InvalidInput(Message("reader.other_kind", held=previous.report.kind, kind=kind), "kind")
     reader = cast(KindReader, importlib.import_module(f"spanlife.readers.kinds.{kind}"))
     dataset, sha256 = reader.read(content, options), hashlib.sha256(content).hexdigest()
     if previous is not None:

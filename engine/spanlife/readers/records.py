@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from spanlife.core.datasets import Dataset, Skipped
-from spanlife.core.notices import Notice
+from spanlife.core.notices import Notice, warning
 from spanlife.readers import limits
 from spanlife.readers.covariates import stack
 from spanlife.readers.ledger import Ledger
@@ -127,11 +127,16 @@ def _merge(
     merged = _Merged(rows, positions.filter(marks["repeat"]), positions.filter(marks["replaced"]))
     if len(merged.replaced):
         asset, component, day, rating = keyed.row(merged.replaced[0])
-        message = (
-            f"Where one asset, component and date had two ratings, the later row won. Cases: {len(merged.replaced):,}; "
-            f"the first is '{asset}', {component}, {day}, which was {rating}."
+        merged.warnings.append(
+            warning(
+                "values_replaced.ratings",
+                count=len(merged.replaced),
+                asset=asset,
+                component=component,
+                date=day,
+                rating=rating,
+            )
         )
-        merged.warnings.append(Notice(code="values_replaced", message=message))
     return merged
 
 
@@ -155,8 +160,4 @@ def _assets(rated: pl.Series, latest: pl.Series, earlier: pl.DataFrame | None = 
 def _unrelated(previous: pl.DataFrame, added: pl.DataFrame) -> list[Notice]:
     if added["asset_id"].is_in(previous["asset_id"].implode()).any():
         return []
-    message = (
-        f"No asset of the new file, such as '{added['asset_id'][0]}', was in the dataset, which has such as "
-        f"'{previous['asset_id'][0]}'. If they are the same assets, their IDs are written differently."
-    )
-    return [Notice(code="no_asset_in_common", message=message)]
+    return [warning("no_asset_in_common", new=added["asset_id"][0], stored=previous["asset_id"][0])]

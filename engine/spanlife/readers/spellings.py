@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import polars as pl
 
-from spanlife.core.notices import Notice
+from spanlife.core.notices import Notice, warning
 
 
 def folded(names: pl.Series) -> pl.Series:
@@ -37,11 +37,9 @@ def lookalikes(previous: pl.DataFrame, added: pl.DataFrame) -> list[Notice]:
         is_text = dtype == pl.String and previous.schema.get(name) == pl.String
         if is_text and (spellings := respelt(previous[name], added[name], _without_padding)):
             new, old = next(iter(spellings.items()))
-            message = (
-                f"In {name}, the file has '{new}' where the dataset has '{old}'. Names that differ in case, width or "
-                f"zeros are kept apart, so write them alike if they are the same. Cases: {len(spellings):,}."
+            warnings.append(
+                warning("similar_names.between_uploads", column=name, new=new, stored=old, count=len(spellings))
             )
-            warnings.append(Notice(code="similar_names", message=message))
     return warnings
 
 

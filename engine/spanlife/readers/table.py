@@ -12,7 +12,8 @@ from functools import cached_property
 import polars as pl
 
 from spanlife.core.datasets import Kind, ReadOptions, ReadReport
-from spanlife.core.errors import InvalidInput, listing
+from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife.readers import header as headers
 from spanlife.readers.decoding import Text, decode
 from spanlife.readers.formats.delimited import delimited_grids, requoted
@@ -21,7 +22,7 @@ from spanlife.readers.formats.json_rows import is_json, json_grid
 from spanlife.readers.formats.parquet import PARQUET, parquet_grid
 from spanlife.readers.formats.workbook import workbook_grids
 from spanlife.readers.header import Header, Layout
-from spanlife.readers.ledger import Ledger
+from spanlife.readers.ledger import Complaint, Ledger
 from spanlife.readers.unpacking import unpack
 
 TOTAL = r"(?i)^((grand |sub ?)?totals?|sum|[合小総]?\s*計)\s*[:：]?$"
@@ -57,14 +58,14 @@ class Table:
     def __contains__(self, name: str) -> bool:
         return name in self.cells
 
-    def reject(self, mask: pl.Series, name: str, message: str) -> None:
-        """Marks rows as damaged in column `name`. `{}` in the message stands for the cell."""
-        self.ledger.reject(mask, message, self.headings[name], self.cells[name])
+    def reject(self, mask: pl.Series, name: str, why: Complaint) -> None:
+        """Marks rows as damaged in column `name`."""
+        self.ledger.reject(mask, why, self.headings[name], self.cells[name])
 
     def ignore(self, names: Iterable[str]) -> None:
         """Says that columns were not read, if they hold anything."""
         if filled := [self.headings[name] for name in names if self.cells[name].is_not_null().any()]:
-            self.ledger.warn("columns_ignored", f"These columns were not read: {listing(filled)}.")
+            self.ledger.warn(Message("columns_ignored.unknown", columns=filled))
 
     def keep(self, columns: Mapping[str, pl.Series | pl.Expr]) -> pl.DataFrame:
         """The rows of `columns` that are kept. Refuses the file if others are damaged."""
@@ -153,7 +154,7 @@ def _choose(grids: Iterable[Grid], layouts: Sequence[Layout], named: Mapping[str
         elif header is not None:
             closest.append(header)
     if len(sheets) > 1:
-        raise InvalidInput(f"Each of the sheets {listing(sheets)} holds a table; name one with the option `sheet`.")
+        raise InvalidInput(Message("reader.several_sheets", sheets=sheets))
     if chosen is None:
         raise headers.refusal(
             max(closest, key=lambda near: headers.closeness(near, named), default=None), layouts, named
@@ -168,7 +169,7 @@ def _column_names(header: Header) -> dict[int, str]:
     for index in header.others if header.layout.reads_others else ():
         name = header.names[index]
         if name in taken and in_series and in_series(name):
-            raise InvalidInput(f"Two columns are headed '{name}'; remove or rename one.")
+            raise InvalidInput(Message("reader.heading_twice", column=name))
         while name in taken:
             name += "_2"
         names[index] = name
@@ -212,7 +213,9 @@ def _fill_dittos(table: Table) -> None:
         if is_ditto.any():
             written = pl.when(table.ledger.kept & ~is_ditto).then(pl.int_range(len(cells)))
             sources = pl.select(written.forward_fill()).to_series()
-            table.reject(is_ditto & sources.is_null(), name, "No row lies above '{}'; write the value out.")
+            table.reject(
+                is_ditto & sources.is_null(), name, lambda cell: Message("reader.ditto_in_first_row", cell=cell)
+            )
             table.cells[name] = cells.gather(sources).zip_with(is_ditto, cells)
 
 
@@ -227,8 +230,9 @@ def _check_widths(table: Table, header: Header, rows: pl.DataFrame) -> None:
         spilt = rows[str(expected)].is_not_null()
         if not table.ledger.among_kept(spilt & (widths == usual)).any():
             sound |= widths == usual
-    message = f"The row has {{}} fields, but the header has {expected}; look for a lost or a stray separator."
-    table.ledger.reject(~sound, message, values=widths)
+    table.ledger.reject(
+        ~sound, lambda found: Message("reader.row_width", found=int(found), expected=expected), values=widths
+    )
     unnamed = [index for index, heading in enumerate(header.headings) if not heading and str(index) in rows]
     if filled := [index + 1 for index in unnamed if table.ledger.among_kept(rows[str(index)].is_not_null()).any()]:
-        table.ledger.warn("columns_ignored", f"These columns have no heading, and were not read: {listing(filled)}.")
+        table.ledger.warn(Message("columns_ignored.no_heading", columns=filled))

@@ -12,19 +12,20 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import IO
 
-from spanlife.core.errors import InvalidInput, listing
+from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife.readers import limits
 
 ZIP, GZIP = (b"PK\x03\x04", b"PK\x05\x06"), b"\x1f\x8b"
 _MOST_WRAPPINGS = 3
 _ACCOMPANYING = re.compile(r"(^|/)(__MACOSX/|\.|readme|licen[cs]e|thumbs\.db)|(/|\.pdf|\.md|\.docx?)$", re.IGNORECASE)
 _UNSUPPORTED = {
-    b"\xd0\xcf\x11\xe0": "an .xls workbook, or one with a password",
-    b"%PDF-": "a PDF document",
-    b"7z\xbc\xaf": "a 7z archive",
-    b"Rar!\x1a": "a RAR archive",
-    b"\xfd7zXZ": "an xz archive",
-    b"\x28\xb5\x2f\xfd": "a Zstandard archive",
+    b"\xd0\xcf\x11\xe0": Message("reader.format.xls"),
+    b"%PDF-": Message("reader.format.pdf"),
+    b"7z\xbc\xaf": Message("reader.format.7z"),
+    b"Rar!\x1a": Message("reader.format.rar"),
+    b"\xfd7zXZ": Message("reader.format.xz"),
+    b"\x28\xb5\x2f\xfd": Message("reader.format.zstandard"),
 }
 _ARCHIVE_ERRORS = (
     zipfile.BadZipFile,
@@ -64,7 +65,7 @@ def unpack(content: bytes, sheet: str | None = None) -> Unpacked:
         else:
             _refuse_unsupported(content)
             return Unpacked(content, member=member)
-    raise InvalidInput(f"The file is packed more than {_MOST_WRAPPINGS} times over; unpack it first.")
+    raise InvalidInput(Message("reader.packed_too_often", most=_MOST_WRAPPINGS))
 
 
 @contextmanager
@@ -74,7 +75,7 @@ def archive_errors() -> Iterator[None]:
     except InvalidInput:
         raise
     except _ARCHIVE_ERRORS:
-        raise InvalidInput("The file is damaged, cut short or has a password; save or download it again.") from None
+        raise InvalidInput(Message("reader.archive_damaged")) from None
 
 
 def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
@@ -82,7 +83,7 @@ def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
     limits.EXPANDED_BYTES.check(member.file_size)
     # zipfile expands the other methods without a bound on each step.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise InvalidInput("The zip archive uses an unusual compression method; pack it with Deflate, or unpack it.")
+        raise InvalidInput(Message("reader.compression_method"))
     with archive.open(member) as stream:
         return expand(stream)
 
@@ -97,17 +98,17 @@ def expand(stream: IO[bytes] | gzip.GzipFile) -> bytes:
 
 def _choose_member(names: list[str], wanted: str | None) -> str:
     if {"content.xml", "mimetype"} <= set(names) or "[Content_Types].xml" in names:
-        raise InvalidInput("The file is an office document, but not an .xlsx workbook; save it as .xlsx or CSV.")
+        raise InvalidInput(Message("reader.office_document"))
     files = [name for name in names if not _ACCOMPANYING.search(name)]
     chosen = [name for name in names if wanted in (name, name.rpartition("/")[2])] or files
     if not chosen:
-        raise InvalidInput("The zip archive holds no data file; pack the table itself.")
+        raise InvalidInput(Message("reader.archive_empty"))
     if len(chosen) > 1:
-        raise InvalidInput(f"The zip archive holds {listing(chosen)}; name one with the option `sheet`.")
+        raise InvalidInput(Message("reader.several_files", files=chosen))
     return chosen[0]
 
 
 def _refuse_unsupported(content: bytes) -> None:
     for signature, what in _UNSUPPORTED.items():
         if content.startswith(signature):
-            raise InvalidInput(f"The file is {what}; save its table as CSV, or as .xlsx with no password.")
+            raise InvalidInput(Message("reader.unsupported_format", what=what))

@@ -7,6 +7,7 @@ from defusedxml import EntitiesForbidden
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from spanlife.core.errors import InvalidInput, LimitExceeded
+from spanlife.messages import Message
 
 MAX_ELEMENTS = 2_000_000
 
@@ -23,7 +24,7 @@ class Element:
     def attribute(self, name: str) -> str:
         if value := self.attributes.get(name, "").strip():
             return value
-        raise InvalidInput(f"<{self.tag}> has no {name}; add that attribute.", line=self.line)
+        raise InvalidInput(Message("xml.no_attribute", tag=self.tag, name=name), line=self.line)
 
 
 def parse_xml(text: str) -> Element:
@@ -33,10 +34,10 @@ def parse_xml(text: str) -> Element:
         builder.parser.feed(text[start:])
         builder.parser.close()
     except EntitiesForbidden as error:
-        message = f"The file declares the XML entity '{error.name}'; write its text in place, and remove <!ENTITY>."
+        message = Message("xml.entity", name=error.name)
         raise InvalidInput(message, line=builder.line) from None
     except ParseError as error:
-        message = f"The XML is not well formed ({ErrorString(error.code)}); mend it, or export the file again."
+        message = Message("xml.malformed", cause=ErrorString(error.code))
         raise InvalidInput(message, line=builder.line) from None
     return builder.open[0].children[0]
 
@@ -54,7 +55,7 @@ class _Builder:
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self.count += 1
         if self.count > MAX_ELEMENTS:
-            raise LimitExceeded(f"The file is over the limit of {MAX_ELEMENTS:,} XML elements; split it.")
+            raise LimitExceeded(Message("xml.too_many_elements", most=MAX_ELEMENTS))
         element = Element(tag.rpartition("}")[2], attributes, self.line)
         self.open[-1].children.append(element)
         self.open.append(element)

@@ -10,6 +10,7 @@ from typing import Final
 import polars as pl
 
 from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife.readers import limits
 from spanlife.readers.decoding import Text
 from spanlife.readers.formats.grid import HEAD_ROWS, LINE, WIDTH, Grid, Source
@@ -134,6 +135,4 @@ class _Parser:
 
 
 def _unclosed_quote(line: int) -> InvalidInput:
-    return InvalidInput(
-        'A field starts here and does not end; close its quotation mark, and write one inside a field as "".', line=line
-    )
+    return InvalidInput(Message("reader.unclosed_quote"), line=line)

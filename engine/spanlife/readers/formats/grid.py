@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife.readers import limits
 
 HEAD_ROWS = 100
@@ -56,11 +57,11 @@ def frame_grid(source: Source, cells: Sequence[pl.Series], lines: Sequence[int])
 
 
 @contextmanager
-def library_errors(what: str) -> Iterator[None]:
+def library_errors(what: Message) -> Iterator[None]:
     """Whatever a parser raises for a broken file, as a refusal. A Rust panic is no `Exception`."""
     try:
         yield
     except (InvalidInput, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
-        raise InvalidInput(f"The file is not a sound {what}; save or download it again.") from error
+        raise InvalidInput(Message("reader.unsound_file", what=what)) from error

@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife.readers import limits
 from spanlife.readers.decoding import Text
 from spanlife.readers.formats.grid import Grid, Source, frame_grid
@@ -39,7 +40,7 @@ def json_grid(text: Text) -> Grid:
         rows = _rows_of(rows[0])
         lines = list(range(1, len(rows) + 1))
     if not rows:
-        raise InvalidInput("The list of rows is empty; give at least one.")
+        raise InvalidInput(Message("reader.json_no_rows"))
     if all(isinstance(row, list) for row in rows) and len({len(row) for row in rows}) == 1:
         limits.check_table(len(rows) - 1, len(rows[0]))
         columns = [[_cell(value) for value in column] for column in zip(*rows, strict=True)]
@@ -48,7 +49,7 @@ def json_grid(text: Text) -> Grid:
     try:
         cells = [pl.Series(values=column, dtype=pl.String) for column in columns]
     except (UnicodeError, TypeError):
-        raise InvalidInput("The JSON holds an escape that is half a character; save it again as UTF-8.") from None
+        raise InvalidInput(Message("reader.json_half_character")) from None
     return frame_grid(Source("jsonl" if is_lines else "json", text.encoding, has_lines=is_lines), cells, lines)
 
 
@@ -61,7 +62,7 @@ def _documents(text: str) -> Iterator[tuple[int, Any]]:
         try:
             value, position = decoder.raw_decode(text, space.end())
         except json.JSONDecodeError as error:
-            message = f"The JSON is broken at character {error.colno}: {error.msg}. Correct it there."
+            message = Message("reader.json_broken", character=error.colno, cause=error.msg)
             raise InvalidInput(message, line=error.lineno) from None
         yield line, value
 
@@ -70,7 +71,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     for key, value in pairs:
         if key in fields:
-            raise InvalidInput(f"A JSON object has the key {key[:60]!r} twice; keep one.")
+            raise InvalidInput(Message("reader.json_key_twice", key=key[:60]))
         fields[key] = value
     return fields
 
@@ -108,13 +109,13 @@ def _columns(rows: list[Any]) -> list[list[str | None]]:
     columns: dict[str, list[str | None]] = {}
     for position, row in enumerate(rows, 1):
         if not isinstance(row, dict):
-            raise InvalidInput(f'Row {position} is not an object; give rows as [{{"column": value, ...}}, ...].')
+            raise InvalidInput(Message("reader.json_row_not_object", row=position))
         for key, value in _flat(row):
             if key not in columns:
                 limits.check_table(len(rows), len(columns) + 1)
                 columns[key] = [key, *[None] * len(rows)]
             if columns[key][position] is not None:
-                raise InvalidInput(f"Row {position} gives {key[:60]!r} twice; keep one.")
+                raise InvalidInput(Message("reader.json_row_key_twice", row=position, key=key[:60]))
             columns[key][position] = _cell(value)
     return list(columns.values())
 

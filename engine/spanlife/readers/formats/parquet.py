@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from spanlife.messages import Message
 from spanlife.readers import limits
 from spanlife.readers.formats.grid import Grid, Source, frame_grid, library_errors
 
@@ -17,7 +18,7 @@ _TRUE, _FALSE, _BYTE, _I16, _I32, _I64, _DOUBLE, _BINARY, _LIST, _STRUCT = 1, 2,
 
 
 def parquet_grid(content: bytes) -> Grid:
-    with library_errors("Parquet file"):
+    with library_errors(Message("reader.format.parquet")):
         _check_footer(content)
         scan = pl.scan_parquet(io.BytesIO(content))
         limits.check_table(scan.select(pl.len()).collect().item(), len(scan.collect_schema()))

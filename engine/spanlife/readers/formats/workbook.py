@@ -13,12 +13,13 @@ import numpy as np
 import polars as pl
 from defusedxml import ElementTree
 
-from spanlife.core.errors import InvalidInput, listing
+from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife.readers import limits
 from spanlife.readers.formats.grid import Grid, Source, frame_grid, library_errors
 from spanlife.readers.unpacking import read_member
 
-_WHAT = ".xlsx workbook"
+_WHAT = Message("reader.format.xlsx")
 _REFERENCE = re.compile(r"([A-Za-z]{1,3})([1-9]\d{0,6})")
 _STATED_STRINGS = re.compile(rb"""uniqueCount\s*=\s*["'](\d+)""")
 
@@ -59,7 +60,7 @@ def _sheet_paths(archive: zipfile.ZipFile, wanted: str | None) -> dict[str, str]
             visible += [name] * (sheet.get("state", "visible") == "visible")
     names = visible if wanted is None else [name for name in paths if name.strip().lower() == wanted.strip().lower()]
     if not names:
-        raise InvalidInput(f"Name one of the workbook's sheets: {listing(list(paths))}.", "sheet")
+        raise InvalidInput(Message("reader.no_such_sheet", sheets=paths), "sheet")
     limits.SHEETS.check(len(names))
     return {name: paths[name] for name in names}
 

@@ -3,6 +3,7 @@
 import polars as pl
 
 from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife.readers.cells import read_ratings
 from spanlife.readers.table import Table
 
@@ -50,9 +51,9 @@ def component_ratings(table: Table) -> dict[str, pl.Series]:
     """Items 58, 59, 60 and 62. N marks a component that the bridge does not have."""
     ratings = {name: read_ratings(table, name, ("N", "not applicable")) for name in COMPONENTS if name in table}
     if not ratings:
-        raise InvalidInput("The file has no condition rating; export it again with items 58, 59, 60 and 62.")
+        raise InvalidInput(Message("inventory.no_ratings"))
     for name, column in ratings.items():
-        table.reject(~column.str.contains("^[0-9]$"), name, "'{}' is not a condition rating; give 0 to 9, or N.")
+        table.reject(~column.str.contains("^[0-9]$"), name, lambda cell: Message("inventory.not_a_rating", cell=cell))
     return ratings
 
 

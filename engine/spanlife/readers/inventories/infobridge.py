@@ -5,6 +5,7 @@ import re
 import polars as pl
 
 from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife.readers.cells import blank_where, by_distinct, plain, read_names
 from spanlife.readers.covariates import read_attribute, read_covariates
 from spanlife.readers.dates import parse_month_year, read_dates, read_years
@@ -75,15 +76,14 @@ def _state_codes(table: Table) -> pl.Series | None:
     """With its state's code in front, a bridge has the ID that it has in the inventory's own files."""
     name = next(filter(table.__contains__, ("state_code", "state")), None)
     if name is None:
-        message = "The export has no state column, so bridges of different states that share a number count as one."
-        table.ledger.warn("no_state", message)
+        table.ledger.warn(Message("no_state"))
         return None
     known = _STATE_CODES | {code: code for code in fhwa.STATES}
     codes = by_distinct(
         table.cells[name],
         lambda texts: pl.Series([known.get(key_of(text).zfill(2)) for text in texts], dtype=pl.String),
     )
-    table.reject(codes.is_null(), name, "'{}' is not a state or territory of the United States; correct it.")
+    table.reject(codes.is_null(), name, lambda cell: Message("inventory.not_a_state", cell=cell))
     return codes
 
 
@@ -93,13 +93,9 @@ def _dates(table: Table) -> pl.Series:
     elif "year" in table:
         dates, table.headings["date"] = read_dates(table, "year"), table.headings["year"]
         table.cells["date"] = table.cells["year"]
-        table.ledger.warn(
-            "year_as_date",
-            "The export has no inspection date, so each year's row counts as an inspection on 1 July. A rating carried "
-            "over from the year before is not a new inspection; export item 90, Inspection Date, for a sounder fit.",
-        )
+        table.ledger.warn(Message("year_as_date"))
     else:
-        raise InvalidInput("The InfoBridge export has no date; export it again with item 90, Inspection Date, or Year.")
+        raise InvalidInput(Message("inventory.no_date"))
     table.ledger.skip(dates.is_null(), "no_date")
     return dates
 

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from spanlife.messages import Message
 from spanlife.readers.cells import blank_where, by_distinct, read_names
 from spanlife.readers.covariates import read_attribute
 from spanlife.readers.dates import parse_month_year, read_dates, read_years
@@ -62,12 +63,16 @@ def records_of(table: Table) -> Records:
     if "record_type" in table:
         types = table.cells["record_type"].str.strip_suffix(".0")
         table.reject(
-            ~types.str.contains("^[12A-Za-z]$").fill_null(False), "record_type", "'{}' is not a record type; give 1."
+            ~types.str.contains("^[12A-Za-z]$").fill_null(False),
+            "record_type",
+            lambda cell: Message("inventory.not_a_record_type", cell=cell),
         )
         table.ledger.skip(types != "1", "route_under_bridge")
     states = _padded(table, "state", 2)
     table.reject(
-        ~states.str.contains("^[0-9]{2}$").fill_null(False), "state", "'{}' is not a two-digit state code; correct it."
+        ~states.str.contains("^[0-9]{2}$").fill_null(False),
+        "state",
+        lambda cell: Message("inventory.not_a_state_code", cell=cell),
     )
     asset_ids = read_names(table, "asset_id", prefix=states)
     ratings = fhwa.component_ratings(table)

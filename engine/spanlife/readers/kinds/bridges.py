@@ -10,8 +10,9 @@ from dataclasses import replace
 import polars as pl
 
 from spanlife.core.datasets import Dataset, ReadOptions
-from spanlife.core.errors import InvalidInput, listing
-from spanlife.core.notices import Notice
+from spanlife.core.errors import InvalidInput
+from spanlife.core.notices import warning
+from spanlife.messages import Message
 from spanlife.readers import limits
 from spanlife.readers.cells import NOT_APPLICABLE, plain, read_names, without
 from spanlife.readers.fields import AGE_YEARS
@@ -22,7 +23,7 @@ from spanlife.readers.table import Table, read_table
 from spanlife.seismic import bridge_spec as spec
 from spanlife.seismic.hazard_spec import LEAST_SHAKING, MOST_SHAKING
 
-_BRIDGES = limits.Limit(spec.MAX_BRIDGES, "bridges", "keep the stock in several datasets")
+_BRIDGES = limits.Limit(spec.MAX_BRIDGES, Message("reader.limit.bridges"), Message("reader.remedy.several_datasets"))
 _SHAKING, _MONEY = (LEAST_SHAKING, MOST_SHAKING), (0, 1e18)
 _IN_UNIT = "(in)?(g|gal|cms2)?"
 _AS_BUILT = {
@@ -85,7 +86,7 @@ def read(content: bytes, options: ReadOptions) -> Dataset:
     rows = rows.with_columns(pl.col(name).drop_nulls().first().over("bridge_id") for name in of_bridge)
     for name, default in _DEFAULTS.items():
         if name in rows and (empty := rows.filter(pl.col(name).is_null())["bridge_id"].unique().sort().to_list()):
-            table.ledger.warn("values_empty", f"An empty {name} is taken to be {default}, in {listing(empty)}.")
+            table.ledger.warn(Message("values_empty.cells", column=name, default=default, bridges=empty))
     rows = rows.drop("row").with_columns(unit=pl.lit(_unit(table), pl.String))
     return Dataset(rows, table.report("bridges", rows.height, origins))
 
@@ -96,14 +97,12 @@ def append(previous: Dataset, added: Dataset) -> Dataset:
     rows = pl.concat([previous.rows.filter(~again), added.rows], how="diagonal")
     _BRIDGES.check(rows["bridge_id"].n_unique())
     if rows["unit"].drop_nulls().n_unique() > 1:
-        raise InvalidInput("One file's medians are in g and the other's in gal; the units must match.", "unit")
+        raise InvalidInput(Message("bridges_file.units_differ"), "unit")
     warnings = list(added.report.warnings)
     if replaced := previous.rows["bridge_id"].filter(again).unique(maintain_order=True).to_list():
-        message = f"The new file replaces these bridges, with all their elements: {listing(replaced)}."
-        warnings.append(Notice(code="values_replaced", message=message))
+        warnings.append(warning("values_replaced.bridges", bridges=replaced))
     if uneven := sorted(set(previous.rows.columns) ^ set(added.rows.columns)):
-        message = f"Only one of the files has {listing(uneven)}; the other's bridges get the defaults."
-        warnings.append(Notice(code="values_empty", message=message))
+        warnings.append(warning("values_empty.columns", columns=uneven))
     return replace(added, rows=rows, report=added.report.model_copy(update={"rows": rows.height, "warnings": warnings}))
 
 
@@ -114,7 +113,7 @@ def _source_columns(table: Table) -> dict[str, tuple[str, tuple[float, float]]]:
         for prefix, (pattern, bounds) in _BY_SOURCE.items():
             if found := re.fullmatch(pattern, unicodedata.normalize("NFC", table.headings[name]), re.IGNORECASE):
                 if prefix + found[1] in columns:
-                    raise InvalidInput(f"Two columns give {prefix}{found[1]}; remove one.", column=name)
+                    raise InvalidInput(Message("bridges_file.column_twice", column=prefix + found[1]), column=name)
                 columns[prefix + found[1]] = name, bounds
     return columns
 
@@ -134,14 +133,15 @@ def _numbers(table: Table, name: str, bounds: tuple[float, float]) -> pl.Series:
     required, is_cov = name in ("median", "cov"), name in ("cov", "cov_retrofitted")
     units = ("months", "month", "ヶ月", "月") if name.startswith("closure_months") else ()
     numbers = read_numbers(table, name, units=units, percent=is_cov, required=required, empty_words=NOT_APPLICABLE)
-    message = f"'{{}}' is out of range; give a number from {bounds[0]:g} to {bounds[1]:g}."
-    table.reject(~numbers.is_between(*bounds), name, message)
+    least, most = bounds
+    outside = ~numbers.is_between(least, most)
+    table.reject(outside, name, lambda cell: Message("reader.out_of_range", cell=cell, least=least, most=most))
     return numbers
 
 
 def _flags(table: Table, name: str) -> pl.Series:
     words = without(table.cells[name], NOT_APPLICABLE).str.normalize("NFKC").str.to_lowercase()
-    table.reject(~words.is_in([*_YES, *_NO]), name, "'{}' is neither true nor false; write one of them.")
+    table.reject(~words.is_in([*_YES, *_NO]), name, lambda cell: Message("reader.not_a_flag", cell=cell))
     return words.is_in(_YES).fill_null(False)
 
 
@@ -149,7 +149,7 @@ def _unit(table: Table) -> str | None:
     stated = [stated_unit(table, name) for name in ("median", "median_retrofitted") if name in table]
     units = {unit for unit in (*stated, table.options.unit) if unit}
     if len(units) > 1:
-        raise InvalidInput("The headings and the option `unit` name both g and gal; the units must match.", "unit")
+        raise InvalidInput(Message("bridges_file.both_units"), "unit")
     return units.pop() if units else None
 
 
@@ -162,13 +162,22 @@ def _skip_whole_bridges(table: Table, ids: pl.Series) -> None:
 def _refuse_conflicts(table: Table, rows: pl.DataFrame, headings: dict[str, str]) -> None:
     """Skipping cannot mend these, since nothing tells which row is right."""
     faults = [
-        (~pl.col("element").is_first_distinct(), "has this element in an earlier row too; keep one", None),
-        (pl.int_range(pl.len()) >= spec.MAX_ELEMENTS, f"has over {spec.MAX_ELEMENTS} elements; merge some", None),
+        (~pl.col("element").is_first_distinct(), Message("bridges_file.element_twice"), None),
+        (
+            pl.int_range(pl.len()) >= spec.MAX_ELEMENTS,
+            Message("bridges_file.too_many_elements", most=spec.MAX_ELEMENTS),
+            None,
+        ),
         *(
-            (pl.col(name) != pl.col(name).drop_nulls().first(), f"has another {name} above; give it one", heading)
+            (
+                pl.col(name) != pl.col(name).drop_nulls().first(),
+                Message("bridges_file.another_value", column=name),
+                heading,
+            )
             for name, heading in headings.items()
         ),
     ]
     for fault, cause, heading in faults:
         if not (faulty := rows.filter(fault.over("bridge_id"))).is_empty():
-            raise table.ledger.refusal(faulty["row"][0], f"Bridge '{faulty['bridge_id'][0]}' {cause}.", heading)
+            message = Message("bridges_file.conflict", bridge=faulty["bridge_id"][0], cause=cause)
+            raise table.ledger.refusal(faulty["row"][0], message, heading)

@@ -7,6 +7,7 @@ import polars as pl
 
 from spanlife.core.datasets import Dataset, ReadOptions
 from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife.readers import limits
 from spanlife.readers.cells import DASHES, rating_of, read_ratings
 from spanlife.readers.fields import AGE_YEARS, COUNT, COUNT_HEADINGS, RATING
@@ -26,14 +27,14 @@ def _is_rating(heading: str) -> bool:
 
 
 LONG = Layout((AGE_YEARS, RATING, Field("count", COUNT_HEADINGS, "n|number|members|frequency")))
-WIDE = Layout((AGE_YEARS,), optional=(RATING, COUNT), series=_is_rating, series_name="one column per rating")
+WIDE = Layout((AGE_YEARS,), optional=(RATING, COUNT), series=_is_rating, series_name=Message("reader.series.ratings"))
 
 
 def read(content: bytes, options: ReadOptions) -> Dataset:
     table = read_table(content, options, [LONG, WIDE])
     rows, origins = _long(table) if table.layout is LONG else _wide(table)
     if rows["count"].sum() == 0:
-        raise InvalidInput("Every count is 0; give the number of members with each rating.")
+        raise InvalidInput(Message("counts_file.all_zero"))
     return Dataset(rows, table.report("counts", rows.height, origins))
 
 
@@ -55,16 +56,13 @@ def _long(table: Table) -> tuple[pl.DataFrame, dict[str, str]]:
 def _wide(table: Table) -> tuple[pl.DataFrame, dict[str, str]]:
     for present, absent in (("rating", "count"), ("count", "rating")):
         if present in table and not _count_is_total(table):
-            raise InvalidInput(
-                f"The table has a column for {present}, but none for {absent}; "
-                f"add one, or name it with the option `column={absent}:HEADING`."
-            )
+            raise InvalidInput(Message("counts_file.half_long", present=present, absent=absent))
     ratings = _rating_columns(table)
     table.ignore(name for name in table.others if name not in ratings.values())
     ages = read_ages(table)
     counts = [read_counts(table, name, required=False, empty_words=DASHES) for name in ratings.values()]
     empty = pl.select(pl.any_horizontal(column.is_null() for column in counts)).to_series()
-    table.ledger.warn("counts_empty", "Empty counts were read as 0.", empty)
+    table.ledger.warn_of(empty, lambda rows: Message("counts_empty", rows=rows))
     limits.ROWS.check(len(ages) * len(ratings))
     wide = table.keep({"age_years": ages, "count": pl.concat_list(column.fill_null(0) for column in counts)})
     rows = wide.select("age_years", pl.lit(list(ratings)).alias("rating"), "count").explode("rating", "count")
@@ -89,7 +87,7 @@ def _rating_columns(table: Table) -> dict[str, str]:
         cells = table.cells[name].filter(table.ledger.kept).drop_nulls()
         is_words = len(cells) > 0 and not (cells.str.contains(r"\d") | cells.is_in(DASHES)).any()
         if not is_words and rating_of(name) not in not_rated and columns.setdefault(rating_of(name), name) != name:
-            raise InvalidInput(f"Two columns count the rating '{rating_of(name)}'; remove one.", column=name)
+            raise InvalidInput(Message("counts_file.rating_twice", rating=rating_of(name)), column=name)
     if len(columns) < 2:
-        raise InvalidInput("The table needs age_years with rating and count, or with one column of counts per rating.")
+        raise InvalidInput(Message("counts_file.no_ratings"))
     return columns

@@ -3,9 +3,10 @@
 import json
 
 from spanlife.core.datasets import Dataset, ReadOptions, ReadReport
-from spanlife.core.errors import InvalidInput, LimitExceeded, listing, repeats
-from spanlife.core.notices import Notice
+from spanlife.core.errors import InvalidInput, LimitExceeded, repeats
+from spanlife.core.notices import warning
 from spanlife.core.validation import parse
+from spanlife.messages import Message
 from spanlife.readers.decoding import read_text
 from spanlife.readers.open_psa import read_open_psa
 from spanlife.structure.fault_tree_rows import StoredTree
@@ -17,22 +18,21 @@ MAX_CHARACTERS = 50_000_000
 def read(content: bytes, options: ReadOptions) -> Dataset:
     decoded = read_text(content, options)
     if len(decoded.text) > MAX_CHARACTERS:
-        raise LimitExceeded(f"The file is over the limit of {MAX_CHARACTERS:,} characters for a fault tree; split it.")
+        raise LimitExceeded(Message("tree_file.too_long", most=MAX_CHARACTERS))
     opening = decoded.text.lstrip()[:1]
     if opening not in ("<", "{"):
-        raise InvalidInput('The file is not a fault tree; give Open-PSA XML, or JSON as {"top": ..., "gates": {...}}.')
+        raise InvalidInput(Message("tree_file.unknown_form"))
     form, tree = ("open_psa", read_open_psa(decoded.text)) if opening == "<" else ("json", _read_json(decoded.text))
     warnings = []
     if len(tree.tops) > 1:
-        message = f"No gate uses {listing(list(tree.tops))}, so a request must name the top event, with `top`."
-        warnings.append(Notice(code="several_top_events", message=message))
+        warnings.append(warning("several_top_events.in_file", names=tree.tops))
     rows = tree.to_rows()
     report = ReadReport(kind="fault_tree", format=form, rows=rows.height, encoding=decoded.encoding, warnings=warnings)
     return Dataset(rows, report)
 
 
 def append(previous: Dataset, added: Dataset) -> Dataset:
-    raise InvalidInput("A fault tree cannot be appended to; upload the whole tree as a new version.")
+    raise InvalidInput(Message("tree_file.append"))
 
 
 def _read_json(text: str) -> StoredTree:
@@ -41,9 +41,9 @@ def _read_json(text: str) -> StoredTree:
     except InvalidInput:
         raise
     except json.JSONDecodeError as error:
-        raise InvalidInput(f"The JSON is not valid ({error.msg}); mend it.", line=error.lineno) from None
+        raise InvalidInput(Message("tree_file.json_invalid", cause=error.msg), line=error.lineno) from None
     except (RecursionError, ValueError):
-        raise InvalidInput("The JSON is nested too deeply, or holds too long a number; mend it.") from None
+        raise InvalidInput(Message("tree_file.json_too_deep")) from None
     tree = parse(InlineFaultTree, value).tree()
     named = dict.fromkeys([tree.top, *(name for gate in tree.gates.values() for name in gate.inputs)])
     events = [name for name in named if name not in tree.gates and name not in tree.house_events]
@@ -55,5 +55,5 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     members = dict(pairs)
     if len(members) < len(pairs):
         repeated = repeats(key for key, _ in pairs)
-        raise InvalidInput(f"The JSON defines {listing(repeated)} twice; remove or rename one of them.")
+        raise InvalidInput(Message("tree_file.defined_twice", names=repeated))
     return members

@@ -7,29 +7,26 @@ as the latter, site by site, with annual rates.
 import math
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import polars as pl
 
 from spanlife.core.datasets import Dataset, ReadOptions
-from spanlife.core.errors import InvalidInput, listing
-from spanlife.core.notices import Notice
+from spanlife.core.errors import InvalidInput
+from spanlife.core.notices import warning
+from spanlife.messages import Message
 from spanlife.readers import limits
 from spanlife.readers.cells import read_names
 from spanlife.readers.header import Field, Layout
 from spanlife.readers.numbers import YEARS, read_numbers
 from spanlife.readers.places import LATITUDE, LONGITUDE, read_coordinates, stated_unit
 from spanlife.readers.table import Table, read_table
-from spanlife.seismic.hazard_spec import (
-    LEAST_SHAKING,
-    MAX_ANNUAL_RATE,
-    MAX_LEVELS,
-    MOST_SHAKING,
-    ONLY_CERTAINTIES,
-    ROUNDING,
-    rising_curve,
-)
+from spanlife.seismic.hazard_spec import LEAST_SHAKING, MAX_ANNUAL_RATE, MAX_LEVELS, MOST_SHAKING, ROUNDING
+
+_Why = Message | Callable[[float], Message]
+"""What is wrong with a point of a curve. A function is given its level."""
 
 _NUMBER = r"([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?"
 _STATES_TIME = r"(?i)investigation[_ ]time\s*="
@@ -55,7 +52,7 @@ def _published(name: str) -> Layout:
         required=(LONGITUDE, LATITUDE),
         optional=(_SITE, Field("depth")),
         series=lambda heading: _level_of(heading, _PREFIXES[name]) is not None,
-        series_name="one column per level",
+        series_name=Message("reader.series.levels"),
         format=name,
     )
 
@@ -90,21 +87,19 @@ def read(content: bytes, options: ReadOptions) -> Dataset:
 
 def append(previous: Dataset, added: Dataset) -> Dataset:
     """A site that comes again gets the new curve."""
-    units = [dataset.rows["unit"][0] or "no stated unit" for dataset in (previous, added)]
+    units = [dataset.rows["unit"][0] or Message("hazard_file.no_unit") for dataset in (previous, added)]
     if units[0] != units[1]:
-        raise InvalidInput(f"The dataset is in {units[0]}, but this file is in {units[1]}; units must match.", "unit")
+        raise InvalidInput(Message("hazard_file.units_differ", held=units[0], given=units[1]), "unit")
     again = previous.rows["site"].is_in(added.rows["site"].unique().implode())
     rows = pl.concat([previous.rows.filter(~again), added.rows])
     limits.DATASET_ROWS.check(rows.height)
     measures = [[w for w in each.report.warnings if w.code == "spectral_acceleration"] for each in (previous, added)]
     if measures[0] != measures[1]:
-        raise InvalidInput("The dataset and this file are not of the same measure of shaking; keep them apart.")
+        raise InvalidInput(Message("hazard_file.measures_differ"))
     warnings = list(added.report.warnings)
     if again.any():
         sites = previous.rows["site"].filter(again).unique(maintain_order=True).to_list()
-        warnings.append(
-            Notice(code="values_replaced", message=f"The new file replaces the curves of {listing(sites)}.")
-        )
+        warnings.append(warning("values_replaced.curves", sites=sites))
     return replace(added, rows=rows, report=added.report.model_copy(update={"rows": rows.height, "warnings": warnings}))
 
 
@@ -117,15 +112,19 @@ def _by_site(table: Table) -> tuple[pl.DataFrame, _Meaning]:
     values = {name: _values(table, name, meaning) for name in levels}
     names = list(levels)
     for lower, upper in pairwise(names):
-        table.reject(values[upper] > values[lower] * (1 + ROUNDING), upper, rising_curve(f"{levels[upper]:g}"))
+        table.reject(
+            values[upper] > values[lower] * (1 + ROUNDING), upper, Message("hazard_file.rises", level=levels[upper])
+        )
     if meaning.years is not None:
         informative = pl.select(pl.any_horizontal(v.is_between(0, 1, closed="none") for v in values.values()))
-        table.reject((values[names[0]] == 1) & ~informative.to_series(), names[0], ONLY_CERTAINTIES)
+        table.reject(
+            (values[names[0]] == 1) & ~informative.to_series(), names[0], Message("hazard_file.only_certainties")
+        )
     table.ignore(name for name in table.others if name not in levels)
     rows = table.keep({**sites, "line": table.ledger.lines, **values})
     # A site that is listed twice with one curve is harmless, and common on a grid of bridges.
     rows = rows.unique(["site", *names], keep="first", maintain_order=True)
-    _refuse_first(table, rows, ~pl.col("site").is_first_distinct(), "This site has another curve above; keep one.")
+    _refuse_first(table, rows, ~pl.col("site").is_first_distinct(), Message("hazard_file.curve_twice"))
     limits.DATASET_ROWS.check(rows.height * len(names))
     points = rows.with_columns(value=pl.concat_list(names)).drop(names).explode("value")
     return points.with_columns(level=pl.Series(list(levels.values()) * rows.height)), meaning
@@ -136,9 +135,9 @@ def _level_columns(table: Table) -> dict[str, float]:
     prefix = _PREFIXES[table.layout.format or ""]
     found = {name: level for name in table.others if (level := _level_of(table.headings[name], prefix)) is not None}
     if not 2 <= len(found) <= MAX_LEVELS:
-        raise InvalidInput(f"A curve needs from 2 to {MAX_LEVELS} levels, but the header has {len(found)}.")
+        raise InvalidInput(Message("hazard_file.levels_in_header", most=MAX_LEVELS, count=len(found)))
     if len(set(found.values())) < len(found) or not all(LEAST_SHAKING <= x <= MOST_SHAKING for x in found.values()):
-        raise InvalidInput("The header's levels must be above 0 and all different; check them.", line=table.header_line)
+        raise InvalidInput(Message("hazard_file.bad_levels"), line=table.header_line)
     return dict(sorted(found.items(), key=lambda entry: entry[1]))
 
 
@@ -151,47 +150,38 @@ def _openquake_meaning(table: Table) -> _Meaning:
     time = re.search(rf"{_STATES_TIME}\s*['\"]*({_NUMBER})", comment)
     years = float(time[1].replace(",", ".")) if time else math.nan
     if not 1e-3 <= years <= 1e6:
-        raise InvalidInput(
-            "OpenQuake's first line, which states the investigation_time of the probabilities, is missing or has no "
-            "such time. Export the file again, or put `# investigation_time=50.0` with the true time above the header."
-        )
+        raise InvalidInput(Message("hazard_file.no_investigation_time"))
     measure = re.search(r"(?i)imt\s*=\s*['\"]*([\w().]+)", comment)
     if measure and measure[1].upper() != "PGA":
         if not re.match("(?i)(avg)?sa", measure[1]):
-            raise InvalidInput(
-                f"The curves are of {measure[1]}, whose unit is not g or gal; export those of PGA or SA."
-            )
-        message = f"The curves are of {measure[1]}, not peak acceleration. Give fragility medians in the same measure."
-        table.ledger.warn("spectral_acceleration", message)
-    _agree(table, "values", "probabilities", "An OpenQuake file holds probabilities")
-    _agree(table, "unit", "g", "OpenQuake's unit is g")
+            raise InvalidInput(Message("hazard_file.other_measure", measure=measure[1]))
+        table.ledger.warn(Message("spectral_acceleration", measure=measure[1]))
+    _agree(table, "values", "probabilities", Message("hazard_file.openquake_values"))
+    _agree(table, "unit", "g", Message("hazard_file.openquake_unit"))
     return _Meaning("g", years)
 
 
 def _usgs_meaning(table: Table, strongest: float) -> _Meaning:
     if table.options.values is None:
-        raise InvalidInput(
-            "A USGS header does not say whether the file holds annual rates or probabilities. Give "
-            "`values=annual_rates`, or `values=probabilities` for yearly ones; the run's config.json has valueFormat.",
-            "values",
-        )
+        raise InvalidInput(Message("hazard_file.usgs_values"), "values")
     if table.options.unit is None and strongest > _MOST_G:
-        message = (
-            f"The levels reach {strongest:g}, too high for the unit g. If they are accelerations, give `unit=gal`."
-        )
-        raise InvalidInput(message, "unit")
+        raise InvalidInput(Message("hazard_file.too_high_for_g", level=strongest), "unit")
     return _Meaning(table.options.unit or "g", 1.0 if table.options.values == "probabilities" else None)
 
 
 def _by_level(table: Table) -> tuple[pl.DataFrame, _Meaning]:
     measure = table.layout.required[1].name
     holds = "probabilities" if measure == "annual_probability" else "annual_rates"
-    _agree(table, "values", holds, f"The column '{table.headings[measure]}' gives {holds}")
+    _agree(table, "values", holds, Message("hazard_file.column_values", column=table.headings[measure], values=holds))
     if unit := stated_unit(table, "level"):
-        _agree(table, "unit", unit, f"The levels' unit is {unit}")
+        _agree(table, "unit", unit, Message("hazard_file.levels_unit", unit=unit))
     meaning = _Meaning(unit or table.options.unit, 1.0 if holds == "probabilities" else None)
     levels = read_numbers(table, "level", units=[meaning.unit] if meaning.unit else [])
-    table.reject(~levels.is_between(LEAST_SHAKING, MOST_SHAKING), "level", "'{}' is not a level; give one above 0.")
+    table.reject(
+        ~levels.is_between(LEAST_SHAKING, MOST_SHAKING),
+        "level",
+        lambda cell: Message("hazard_file.not_a_level", cell=cell),
+    )
     table.ignore(table.others)
     columns = {**_sites(table), "level": levels, "value": _values(table, measure, meaning), "line": table.ledger.lines}
     points = table.keep(columns).unique(["site", "longitude", "latitude", "level", "value"], keep="first")
@@ -204,23 +194,24 @@ def _check_points(table: Table, points: pl.DataFrame, meaning: _Meaning) -> None
     """Skipping a point would change its curve in silence, so each of these refuses the file."""
     level, value = pl.col("level"), pl.col("value")
     moved = pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).first()) for name in ("longitude", "latitude"))
-    faults = {
-        "This site has other coordinates in another row; give it one position.": moved,
-        "The level {} has another value above; keep one, or add a `site` column.": level == level.shift(),
-        rising_curve("{}"): value > value.shift() * (1 + ROUNDING),
-        f"A curve needs from 2 to {MAX_LEVELS} levels; check this one.": ~pl.len().is_between(2, MAX_LEVELS),
-    }
+    rises, size = value > value.shift() * (1 + ROUNDING), pl.len().is_between(2, MAX_LEVELS)
+    faults: list[tuple[pl.Expr, _Why]] = [
+        (moved, Message("hazard_file.site_moved")),
+        (level == level.shift(), lambda at: Message("hazard_file.level_twice", level=at)),
+        (rises, lambda at: Message("hazard_file.rises", level=at)),
+        (~size, Message("hazard_file.levels_in_curve", most=MAX_LEVELS)),
+    ]
     if meaning.years is not None:
-        faults[ONLY_CERTAINTIES] = (value == 1) & value.is_in([0.0, 1.0]).all()
-    for message, fault in faults.items():
-        _refuse_first(table, points, fault.over("site"), message)
+        faults.append(((value == 1) & value.is_in([0.0, 1.0]).all(), Message("hazard_file.only_certainties")))
+    for fault, why in faults:
+        _refuse_first(table, points, fault.over("site"), why)
 
 
-def _refuse_first(table: Table, rows: pl.DataFrame, fault: pl.Expr, message: str) -> None:
+def _refuse_first(table: Table, rows: pl.DataFrame, fault: pl.Expr, why: _Why) -> None:
     if not (faulty := rows.filter(fault)).is_empty():
         first = faulty.row(0, named=True)
         row = (table.ledger.lines == first["line"]).arg_true()[0]
-        raise table.ledger.refusal(row, message.replace("{}", f"{first.get('level', 0):g}"))
+        raise table.ledger.refusal(row, why if isinstance(why, Message) else why(first["level"]))
 
 
 def _sites(table: Table) -> dict[str, pl.Series]:
@@ -234,14 +225,17 @@ def _sites(table: Table) -> dict[str, pl.Series]:
 def _values(table: Table, name: str, meaning: _Meaning) -> pl.Series:
     if name == "return_period_years":
         periods = read_numbers(table, name, units=YEARS)
-        table.reject(periods < 1 / MAX_ANNUAL_RATE, name, "'{}' is not a return period; give one above 0.")
+        table.reject(periods < 1 / MAX_ANNUAL_RATE, name, lambda cell: Message("hazard_file.not_a_period", cell=cell))
         return 1 / periods
     values = read_numbers(table, name, percent=meaning.years is not None)
-    what, most = ("an annual rate", MAX_ANNUAL_RATE) if meaning.years is None else ("a probability", 1)
-    table.reject(~values.is_between(0, most), name, f"'{{}}' is not {what}; give one from 0 to {most:,.0f}.")
+    if meaning.years is None:
+        outside = ~values.is_between(0, MAX_ANNUAL_RATE)
+        table.reject(outside, name, lambda cell: Message("hazard_file.not_a_rate", cell=cell, most=MAX_ANNUAL_RATE))
+    else:
+        table.reject(~values.is_between(0, 1), name, lambda cell: Message("hazard_file.not_a_probability", cell=cell))
     return values
 
 
-def _agree(table: Table, option: str, value: str, fact: str) -> None:
+def _agree(table: Table, option: str, value: str, fact: Message) -> None:
     if (given := getattr(table.options, option)) not in (None, value):
-        raise InvalidInput(f"{fact}, but the option says `{option}={given}`; remove the option.", option)
+        raise InvalidInput(Message("hazard_file.option_disagrees", fact=fact, option=option, given=given), option)

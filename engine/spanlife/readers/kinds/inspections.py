@@ -9,7 +9,8 @@ from datetime import date
 import polars as pl
 
 from spanlife.core.datasets import Dataset, ReadOptions
-from spanlife.core.errors import InvalidInput, listing
+from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife.readers import limits
 from spanlife.readers.cells import as_names, plain, rating_of, read_names, read_ratings, warn_of_lookalikes
 from spanlife.readers.covariates import read_attribute, read_covariates, stack
@@ -54,7 +55,7 @@ def _date_of_column(heading: str) -> date | None:
 
 
 RECORDS = Layout((ASSET_ID, DATE, RATING), (COMPONENT, YEAR_BUILT, FREQUENCY))
-BY_YEAR = Layout((ASSET_ID,), RECORDS.optional, series=_date_of_column, series_name="one column per year")
+BY_YEAR = Layout((ASSET_ID,), RECORDS.optional, series=_date_of_column, series_name=Message("reader.series.years"))
 PAIRS = Layout(
     required=(
         Field(
@@ -84,8 +85,11 @@ def read(content: bytes, options: ReadOptions) -> Dataset:
 
 def append(previous: Dataset, added: Dataset) -> Dataset:
     if (previous.assets is None) != (added.assets is None):
-        held, given = ("pairs", "dated records") if previous.assets is None else ("dated records", "pairs")
-        raise InvalidInput(f"The dataset holds {held}, but the file holds {given}; upload it as another dataset.")
+        raise InvalidInput(
+            Message("inspections_file.records_to_pairs")
+            if previous.assets is None
+            else Message("inspections_file.pairs_to_records")
+        )
     if previous.assets is not None:
         return append_records(previous, added)
     rows, warnings = stack(previous.rows, added.rows)
@@ -100,10 +104,7 @@ def _records(table: Table) -> Records:
     fill_groups(table)
     years = _year_columns(table)
     if table.layout is RECORDS and years:
-        message = (
-            f"The ratings come from '{table.headings['rating']}'; {listing(list(years))} are kept only as covariates."
-        )
-        table.ledger.warn("year_columns_unused", message)
+        table.ledger.warn(Message("year_columns_unused.beside_rating", rating=table.headings["rating"], columns=years))
     names = ["rating"] if table.layout is RECORDS else list(years)
     ratings = [read_ratings(table, name) for name in names]
     if table.layout is BY_YEAR:
@@ -131,11 +132,11 @@ def _records(table: Table) -> Records:
 def _year_columns(table: Table) -> dict[str, date]:
     years = {name: day for name in table.others if (day := _date_of_column(name))}
     if table.layout is BY_YEAR and len(set(years.values())) < len(years):
-        raise InvalidInput(f"Two of the columns {listing(list(years))} are for the same year; remove or rename one.")
+        raise InvalidInput(Message("inspections_file.year_twice", columns=years))
     spans = [name for name in table.others if _is_span_of_years(name)]
     if table.layout is BY_YEAR and not set(spans) <= set(years):
         # Otherwise 2011/12 would pass for a December, and 2012/13 for a covariate.
-        raise InvalidInput(f"The columns {listing(spans)} each span two years; head each with one, such as FY2015.")
+        raise InvalidInput(Message("inspections_file.two_years", columns=spans))
     return years
 
 
@@ -158,14 +159,13 @@ def _warn_of_unread_years(table: Table, years: Collection[str], ratings: Sequenc
         if name not in years and _YEAR.search(unicodedata.normalize("NFKC", name).lower()) and holds_ratings(name)
     ]
     if unread:
-        message = f"{listing(unread)} are kept only as covariates. If one holds ratings, head it with its year alone."
-        table.ledger.warn("year_columns_unused", message)
+        table.ledger.warn(Message("year_columns_unused.other_words", columns=unread))
 
 
 def _dates(table: Table) -> pl.Series:
     join_date_parts(table, "date")
     dates = read_dates(table, "date")
-    table.reject(dates.is_null(), "date", "The row has a rating but no date; give one, such as 2024-03-31.")
+    table.reject(dates.is_null(), "date", Message("inspections_file.no_date"))
     return dates
 
 
@@ -173,8 +173,9 @@ def _components(table: Table) -> pl.Series:
     components = plain(table.cells["component"])
     warn_of_lookalikes(table, "component", components)
     if components.is_not_null().any():
-        message = f"Rows with no component were given the component '{WHOLE_BRIDGE}'."
-        table.ledger.warn("components_empty", message, components.is_null())
+        table.ledger.warn_of(
+            components.is_null(), lambda rows: Message("components_empty", component=WHOLE_BRIDGE, rows=rows)
+        )
     return components.fill_null(WHOLE_BRIDGE)
 
 
@@ -185,12 +186,11 @@ def _pairs(table: Table) -> Dataset:
         table.ledger.skip(ratings.is_null(), "no_rating")
     columns["interval_years"] = intervals = read_numbers(table, "interval_years", units=YEARS)
     outside = ~intervals.is_between(0, 1000, closed="right")
-    table.reject(outside, "interval_years", "'{}' is not an interval; give one above 0 and up to 1,000 years.")
+    table.reject(outside, "interval_years", lambda cell: Message("inspections_file.not_an_interval", cell=cell))
     columns["count"] = read_counts(table, "count") if "count" in table else pl.lit(1, pl.Int64)
     for name in () if "count" in table else table.others:
         if re.fullmatch("num(ber)?|freq(uency)?|weight|pairs|cases|observations|頻度|回数", key_of(name)):
-            message = f"Each row counts as one pair. If '{name}' holds the counts, give `column=count:{name}`."
-            table.ledger.warn("counts_assumed", message)
+            table.ledger.warn(Message("counts_assumed", column=name))
     if "asset_id" in table:
         columns["asset_id"] = as_names(table.cells["asset_id"])
     if "component" in table:

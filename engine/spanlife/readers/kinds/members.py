@@ -7,8 +7,9 @@ from dataclasses import replace
 import polars as pl
 
 from spanlife.core.datasets import Dataset, ReadOptions
-from spanlife.core.errors import InvalidInput, listing
-from spanlife.core.notices import Notice
+from spanlife.core.errors import InvalidInput
+from spanlife.core.notices import warning
+from spanlife.messages import Message
 from spanlife.readers import limits
 from spanlife.readers.cells import NOT_APPLICABLE, read_names
 from spanlife.readers.fields import AGE_YEARS
@@ -36,7 +37,7 @@ LAYOUT = Layout(
     ),
     optional=(AGE_YEARS,),
     series=_load_of,
-    series_name="one limit_<load> per load",
+    series_name=Message("reader.series.limits"),
 )
 
 
@@ -53,8 +54,7 @@ def read(content: bytes, options: ReadOptions) -> Dataset:
     }
     _refuse_repeats(table, columns["member_id"])
     for column, name in limit_columns.items():
-        message = f"Members with nothing in '{table.headings[name]}' are taken never to fail under that load."
-        table.ledger.warn("limits_empty", message, columns[column].is_null())
+        _warn_of_empty_limits(table, name, columns[column])
     table.ignore(name for name in table.others if name not in limit_columns.values())
     rows = table.keep(columns)
     origins = table.origins(columns) | {column: table.headings[name] for column, name in limit_columns.items()}
@@ -70,12 +70,15 @@ def append(previous: Dataset, added: Dataset) -> Dataset:
     warnings = [*added.report.warnings, *lookalikes(previous.rows, new)]
     distinct = both.unique(maintain_order=True)["member_id"]
     if changed := distinct.filter(~distinct.is_first_distinct()).to_list():
-        message = f"The new file replaces the values of these members: {listing(changed)}."
-        warnings.append(Notice(code="values_replaced", message=message))
+        warnings.append(warning("values_replaced.members", members=changed))
     if uneven := sorted(set(previous.rows.columns) ^ set(new.columns)):
-        message = f"Only one of the files has {listing(uneven)}; the other's members never fail under those loads."
-        warnings.append(Notice(code="limits_empty", message=message))
+        warnings.append(warning("limits_empty.columns", columns=uneven))
     return replace(added, rows=rows, report=added.report.model_copy(update={"rows": rows.height, "warnings": warnings}))
+
+
+def _warn_of_empty_limits(table: Table, name: str, fractions: pl.Series) -> None:
+    heading = table.headings[name]
+    table.ledger.warn_of(fractions.is_null(), lambda rows: Message("limits_empty.cells", column=heading, rows=rows))
 
 
 def _limit_columns(table: Table) -> dict[str, str]:
@@ -83,14 +86,14 @@ def _limit_columns(table: Table) -> dict[str, str]:
     columns: dict[str, str] = {}
     for name in table.others:
         if (load := _load_of(name)) and columns.setdefault(f"limit_{load}", name) != name:
-            raise InvalidInput(f"Two columns give the limit for the load '{load}'; remove one.", column=name)
+            raise InvalidInput(Message("members_file.load_twice", load=load), column=name)
     return columns
 
 
 def _thicknesses(table: Table) -> pl.Series:
     thicknesses = read_numbers(table, "thickness_mm", units=MILLIMETRES)
     outside = ~thicknesses.is_between(0, 10_000, closed="right")
-    table.reject(outside, "thickness_mm", "'{}' is not a thickness; give one above 0 and up to 10,000 mm.")
+    table.reject(outside, "thickness_mm", lambda cell: Message("members_file.not_a_thickness", cell=cell))
     return thicknesses
 
 
@@ -98,17 +101,16 @@ def _ages(table: Table) -> pl.Series:
     if "age_years" not in table:
         return pl.zeros(len(table.ledger.lines), eager=True)
     ages = read_ages(table, required=False)
-    table.ledger.warn("ages_empty", "Members with no age are taken to be new.", ages.is_null())
+    table.ledger.warn_of(ages.is_null(), lambda rows: Message("ages_empty", rows=rows))
     return ages.fill_null(0.0)
 
 
 def _limits(table: Table, name: str) -> pl.Series:
     if re.search(r"(^|_)(mm|cm|inch(es)?)$", snake_case(table.units.get(name, name))):
-        message = "A limit is a share of the thickness, not a length; divide it by the thickness, and write 0.4 or 40%."
-        raise InvalidInput(message, column=table.headings[name])
+        raise InvalidInput(Message("members_file.limit_is_length"), column=table.headings[name])
     fractions = read_numbers(table, name, percent=True, required=False, empty_words=NOT_APPLICABLE)
     outside = ~fractions.is_between(0, 1, closed="right")
-    table.reject(outside, name, "The limit '{}' is not a share of the thickness above 0 and up to 1; write 0.4 or 40%.")
+    table.reject(outside, name, lambda cell: Message("members_file.not_a_limit", cell=cell))
     return fractions
 
 
@@ -119,5 +121,5 @@ def _refuse_repeats(table: Table, ids: pl.Series) -> None:
     if len(repeats := rows.filter(~kept.is_first_distinct())):
         member = ids[repeats[0]]
         first = table.ledger.place(table.ledger.lines[rows.filter(kept == member)[0]])
-        message = f"The member_id '{member}' is also at {first}; give each member its own."
+        message = Message("members_file.id_twice", member=member, first=first)
         raise table.ledger.refusal(repeats[0], message, table.headings["member_id"])
