@@ -18,7 +18,7 @@ import numpy as np
 
 import spanlife
 from benchmarks.harness import measured, median_seconds, report
-from spanlife.structure.fault_tree import compile_tree
+from spanlife.structure.fault_tree.compiled import compile_tree
 
 REPEATS = 3
 SIX_DIGITS = 5e-6

@@ -6,8 +6,8 @@ The names exported here are the library's whole public interface. Submodules are
 from spanlife.client import Client, ServiceError
 from spanlife.core.datasets import Dataset
 from spanlife.core.errors import InvalidInput, LimitExceeded
-from spanlife.core.execution import Outcome
 from spanlife.core.job import Job
+from spanlife.execution import Outcome
 from spanlife.library import read_dataset, run
 from spanlife.version import __version__
 

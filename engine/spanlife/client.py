@@ -11,9 +11,10 @@ from urllib.parse import quote
 
 from spanlife.core.datasets import Kind
 from spanlife.core.errors import InvalidInput
-from spanlife.core.job import PENDING, Job
+from spanlife.core.job import PENDING, Job, status_in_words
 from spanlife.core.progress import Progress, no_progress
 from spanlife.library import File, request_json
+from spanlife.messages import Lang, Message
 
 if TYPE_CHECKING:
     import httpx
@@ -34,15 +35,19 @@ class ServiceError(Exception):
 
 
 class Client:
-    def __init__(self, url: str, key: str | None = None, *, retry_seconds: float = 60) -> None:
-        """A request that meets an outage or a full queue is tried again for up to `retry_seconds`."""
+    def __init__(self, url: str, key: str | None = None, *, retry_seconds: float = 60, lang: Lang = "en") -> None:
+        """A request that meets an outage or a full queue is tried again for up to `retry_seconds`.
+
+        `lang` is the language of the service's warnings, errors and reports.
+        """
         import httpx
 
         if not url.lower().startswith(("http://", "https://")):
-            raise InvalidInput("Start the address with http:// or https://.", "url")
+            raise InvalidInput(Message("client.bad_address"), "url")
         if key and not re.fullmatch(r"[!-~]+", key.strip()):
-            raise InvalidInput("A key is one word: the last line that `spanlife keys create` printed.", "key")
+            raise InvalidInput(Message("client.bad_key"), "key")
         headers = {"Authorization": f"Bearer {key.strip()}"} if key else {}
+        headers["Accept-Language"] = lang
         is_local = httpx.URL(url).host in ("localhost", "127.0.0.1", "::1")
         timeout = httpx.Timeout(600, connect=10)
         self._http = httpx.Client(base_url=url, headers=headers, timeout=timeout, trust_env=not is_local)
@@ -97,7 +102,11 @@ class Client:
             if job.status not in PENDING:
                 return job
             if time.monotonic() >= deadline:
-                raise TimeoutError(f"Job {job_id} is still {job.status} after {timeout_seconds} s.")
+                raise TimeoutError(
+                    Message(
+                        "client.timeout", job_id=job_id, status=status_in_words(job.status), seconds=timeout_seconds
+                    )
+                )
 
     def cancel(self, job_id: str) -> Job:
         return Job.model_validate_json(self._send("POST", _path("jobs", job_id, "cancel")).content)
@@ -142,7 +151,7 @@ class Client:
                     return reply
                 error, asked = _refusal(reply), reply.headers.get("Retry-After", "")
             except httpx.TransportError as cause:
-                error = ServiceError(f"The service could not be reached: {cause}")
+                error = ServiceError(Message("client.unreachable", cause=cause))
             deadline = deadline or time.monotonic() + self._retry_seconds
             left = deadline - time.monotonic()
             if error.status not in (None, *_TRY_AGAIN) or left <= 0:
@@ -177,4 +186,6 @@ def _receive(reply: "httpx.Response", save_to: Path | None) -> None:
 
 def _refusal(reply: "httpx.Response") -> ServiceError:
     problem = reply.json() if reply.headers.get("Content-Type") == "application/problem+json" else {}
-    return ServiceError(problem.get("detail", f"The reply was HTTP {reply.status_code}."), reply.status_code, problem)
+    return ServiceError(
+        problem.get("detail", Message("client.bad_reply", status=reply.status_code)), reply.status_code, problem
+    )

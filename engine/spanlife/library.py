@@ -11,10 +11,11 @@ from typing import Any
 from spanlife.core.binding import PinnedDataset, bind
 from spanlife.core.datasets import Dataset, Kind, ReadOptions
 from spanlife.core.errors import InvalidInput
-from spanlife.core.execution import Outcome, execute
 from spanlife.core.json_input import load_json
 from spanlife.core.progress import Progress, no_progress
 from spanlife.core.validation import parse
+from spanlife.execution import Outcome, execute
+from spanlife.messages import Message
 from spanlife.readers.reading import read_file
 
 File = str | os.PathLike[str] | bytes
@@ -62,7 +63,7 @@ def _plain(value: Any) -> Any:
         return dict(value)
     if hasattr(value, "tolist"):
         return value.tolist()
-    raise InvalidInput(f"A request cannot hold a {type(value).__name__}; use dicts, lists, text and numbers.")
+    raise InvalidInput(Message("library.not_json", type=type(value).__name__))
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class _GivenSources:
     def dataset(self, name: str, version: int | None, kind: Kind) -> PinnedDataset:
         given = self.datasets.get(name)
         if given is None or given in ([], ()):
-            raise InvalidInput(f"Dataset '{name}' was not given; pass its file under that name.")
+            raise InvalidInput(Message("library.dataset_not_given", name=name))
         if isinstance(given, Dataset):
             data = given
         else:
@@ -87,5 +88,5 @@ class _GivenSources:
         given = self.jobs.get(job_id)
         result = given.result if isinstance(given, Outcome) else given
         if not isinstance(result, Mapping) or "analysis" not in result.get("provenance", ()):
-            raise InvalidInput(f"The result of job '{job_id}' was not given; pass it, whole, under that name.")
+            raise InvalidInput(Message("library.job_not_given", job_id=job_id))
         return result["provenance"]["analysis"], result

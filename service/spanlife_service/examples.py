@@ -7,8 +7,9 @@ from typing import Any
 from pydantic import BaseModel
 
 from spanlife.core.datasets import Kind
-from spanlife.core.errors import InvalidInput, listing
+from spanlife.core.errors import InvalidInput
 from spanlife.core.json_input import load_json
+from spanlife.messages import Message
 from spanlife_service.resources import resource_folder
 
 
@@ -50,5 +51,5 @@ def all_examples() -> dict[str, Example]:
 def find_example(name: str) -> Example:
     examples = all_examples()
     if name not in examples:
-        raise InvalidInput(f"There is no example '{name}'; choose one of {listing(list(examples), most=50)}.")
+        raise InvalidInput(Message("example.not_found", name=name, known=list(examples)))
     return examples[name]

@@ -2,6 +2,9 @@
 
 from typing import ClassVar
 
+from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
+
 
 class Problem(Exception):
     """A subclass's docstring describes it in the OpenAPI spec."""
@@ -9,6 +12,14 @@ class Problem(Exception):
     status: ClassVar[int]
     code: ClassVar[str]
     headers: ClassVar[dict[str, str]] = {}
+
+    def __init__(self, message: Message) -> None:
+        super().__init__(message)
+        self.message = message
+
+
+class BadParameters(InvalidInput):
+    """Each fault's field is the name of a query, path or header parameter."""
 
 
 class Unauthorized(Problem):

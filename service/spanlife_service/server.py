@@ -16,6 +16,7 @@ import uvicorn
 from fastapi import FastAPI
 
 from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife_service.keys.access import Access, is_loopback
 from spanlife_service.keys.store import has_keys
 from spanlife_service.logs import configure_logging
@@ -32,10 +33,7 @@ def serve(settings: Settings, host: str, port: int) -> None:
     configure_logging(settings.log_level)
     database = open_store(settings)
     if not is_loopback(host) and not has_keys(database):
-        raise InvalidInput(
-            f"With no key the service binds to loopback only, not to {host or 'every address'}. "
-            "Make one first: `spanlife keys create NAME --scope write`."
-        )
+        raise InvalidInput(Message("serve.key_needed", host=host or Message("serve.every_address")))
     listener = _listen(host, port)
     remove_abandoned_scratch()
     service = Service(settings, database)
@@ -72,7 +70,7 @@ def _listen(host: str, port: int) -> socket.socket:
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
-        raise InvalidInput(f"Cannot listen on {host}, port {port}: {error.strerror}. Choose another --port.") from None
+        raise InvalidInput(Message("serve.cannot_listen", host=host, port=port, cause=error.strerror)) from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
 

@@ -9,6 +9,8 @@ from urllib.parse import urlsplit
 from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from spanlife.messages import Message
+
 WORKER_COMMAND = ("-P", "-m", "spanlife_worker")
 """Python's arguments for a worker. The service starts workers as processes, and never imports them."""
 
@@ -63,4 +65,4 @@ def _check_url(url: SecretStr, scheme: str, path: str, form: str) -> None:
     except ValueError:
         sound = False
     if not (sound and re.fullmatch(scheme, parts.scheme) and re.fullmatch(path, parts.path)):
-        raise ValueError(f"Write it as {form}, and percent-encode the password: %40 for @, %2F for /, %23 for #.")
+        raise ValueError(Message("setting.bad_url", form=form))

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from spanlife.structure.fault_tree import compile_tree
+from spanlife.structure.fault_tree.compiled import compile_tree
 from tests.fault_tree.trees import ALL_TYPES, MONOTONE, enumerated, random_trees
 
 EXTREMES = st.sampled_from([0.0, 1e-30, 1e-18, 1e-9, 0.01, 0.3, 0.5, 0.9, 1 - 1e-12, 1.0])

@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import binom
 
 from spanlife.core.errors import InvalidInput, LimitExceeded
-from spanlife.structure.fault_tree import compile_tree
+from spanlife.structure.fault_tree.compiled import compile_tree
 from tests.fault_tree.trees import gate, tree_of
 
 
@@ -69,7 +69,7 @@ def test_a_chain_deeper_than_the_recursion_limit(last_input):
 def test_a_diagram_of_many_levels_is_built_from_a_thread_with_a_small_stack():
     code = """
 import threading
-from spanlife.structure.fault_tree import compile_tree
+from spanlife.structure.fault_tree.compiled import compile_tree
 from tests.fault_tree.trees import gate, tree_of
 gates = {f"g{i}": gate("and", f"e{i}", f"e{i + 1}") for i in range(4000)}
 gates.update(top=gate("xor", "any", "e4000"), any=gate("or", *gates))

@@ -8,7 +8,7 @@ from random import Random
 from hypothesis import strategies as st
 
 from spanlife.core.validation import parse
-from spanlife.structure.fault_tree_spec import InlineFaultTree, fault_tree_of
+from spanlife.structure.fault_tree.spec import InlineFaultTree, fault_tree_of
 
 MONOTONE = ("or", "and", "or", "and", "atleast")
 ALL_TYPES = (*MONOTONE, "not", "xor")

@@ -23,6 +23,9 @@ def test_a_releases_backup_restores_and_its_work_goes_on(deploy, mode, release, 
     for job in stored:
         for table, size in service.result(job["id"])["tables"].items():
             assert len(service.rows(f"/v1/jobs/{job['id']}/tables/{table}", limit=1000)) == size
+        japanese = ok(service.http.get(f"/v1/jobs/{job['id']}/result?lang=ja"))["warnings"]
+        for english, translated in zip(service.result(job["id"])["warnings"], japanese, strict=True):
+            assert (translated["code"], translated["message"].isascii()) == (english["code"], False)
         if mode == "embedded":
             assert job["id"] in service.http.get(f"/v1/jobs/{job['id']}/report").raise_for_status().text
             again = service.submit(job["analysis"], ok(service.http.get(f"/v1/jobs/{job['id']}/request")))

@@ -1,7 +1,5 @@
-import ast
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import matplotlib
 import pytest
@@ -9,8 +7,10 @@ import pytest
 import spanlife
 from spanlife.analyses.registry import ANALYSES
 from spanlife.core.changes import compare
+from spanlife.core.notices import warning
+from spanlife.messages.entries import japanese_by_code, severity_by_code
 from spanlife.reports import CONTENT_SECURITY_POLICY
-from spanlife.reports.language import glossary, japanese_warnings
+from spanlife.reports.language import glossary
 from spanlife.reports.page import render_report
 from spanlife.reports.source import FinishedJob
 from tests.reports.pages import Page, example, report_of, run
@@ -34,8 +34,8 @@ def test_a_report_is_one_inert_file_in_the_agreed_order(analysis):
     words = " ".join(text for part, text in page.text.items() if part != "head")
     assert not re.search(r"\bnan\b|\binf\b|[{}]", words)
     assert not JAPANESE.search(words)
-    for warning in example(analysis).result["warnings"]:
-        assert warning["message"] in page.text["warnings"]
+    for stored in example(analysis).result["warnings"]:
+        assert stored["message"] in page.text["warnings"]
 
 
 @pytest.mark.parametrize("analysis", ANALYSES)
@@ -60,29 +60,30 @@ def test_japanese_in_a_chart_is_drawn_from_the_bundled_font():
     assert "LastResort" not in html
 
 
-def warning_codes():
-    """Every code that the engine names, directly or through the helpers that take one."""
-    for file in Path(spanlife.__file__).parent.rglob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            match node:
-                case ast.keyword(arg="code", value=ast.Constant(value=code)):
-                    yield code
-                case ast.Call(func=ast.Attribute(attr="warn") | ast.Name(id="_about"), args=[ast.Constant(code), *_]):
-                    yield code
-                case ast.Call(func=ast.Attribute(attr="without"), args=[_, _, _, ast.Constant(code)]):
-                    yield code
-                case ast.Assign(targets=[ast.Name(id="_MESSAGES" | "doubts")], value=ast.Dict(keys=keys)):
-                    yield from (getattr(key, "elts", [key])[0].value for key in keys)
-                case ast.FunctionDef(args=ast.arguments(args=[*_, ast.arg(arg="code")], defaults=[*_, default])):
-                    yield default.value
+def test_each_doubt_belongs_to_a_warning():
+    assert set(glossary()["doubts"]) - {*severity_by_code(), *japanese_by_code()} == set()
 
 
-def test_every_warning_has_a_japanese_explanation_and_none_is_stale():
-    codes = set(warning_codes())
+@pytest.mark.parametrize(
+    ("lang", "in_order"),
+    [
+        ("en", ["Action needed:", "turn 'U1' by up to 0.25", "Caution:", "'g7'", "Note:", "needs 'pin'"]),
+        ("ja", ["要対応：", "「U1」", "0.25", "注意：", "「g7」", "参考：", "「pin」"]),
+    ],
+)
+def test_warnings_are_in_the_reports_language_with_the_most_severe_first(lang, in_order):
+    outcome = example("fault-tree")
+    warnings = [
+        warning("unbounded_risk_reduction", events=["pin"]),
+        warning("unused_gates", top="top", gates=["g7"]),
+        warning("large_displacements", members=["U1"], radians=0.25, limit=0.05),
+    ]
 
-    assert codes - set(japanese_warnings()) == set(), "add these to reports/warnings_ja.toml"
-    assert {*japanese_warnings(), *glossary()["doubts"]} - codes == set()
-    assert all(map(JAPANESE.search, japanese_warnings().values()))
+    changed = replace(outcome, result=outcome.result | {"warnings": [each.model_dump() for each in warnings]})
+    shown = Page(changed.report(lang)).text["warnings"]
+
+    assert re.search(".*".join(map(re.escape, in_order)), shown, re.DOTALL)
+    assert (warnings[0].message in shown) == (lang == "en")
 
 
 def test_unknown_and_repeated_warnings_still_show():
@@ -92,7 +93,7 @@ def test_unknown_and_repeated_warnings_still_show():
 
     shown = Page(replace(outcome, result=outcome.result | {"warnings": warnings}).report("ja")).text["warnings"]
 
-    for text in ("Mind gap 9.", "ほかに15件", japanese_warnings()["unused_gates"], "Gate 'g' plays no part."):
+    for text in ("Mind gap 9.", "ほかに15件", japanese_by_code()["unused_gates"], "Gate 'g' plays no part."):
         assert text in shown
 
 

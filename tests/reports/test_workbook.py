@@ -6,6 +6,7 @@ import openpyxl
 import polars as pl
 import pytest
 
+from spanlife.core.notices import by_severity
 from spanlife.reports import workbook
 from spanlife.reports.source import FinishedJob
 from tests.reports.pages import example
@@ -28,7 +29,9 @@ def test_a_workbook_has_the_whole_result(analysis):
     book = sheets(outcome.workbook())
 
     assert dict(book["key_figures"][1:]) == pytest.approx(outcome.result["key_figures"])
-    assert [row[:2] for row in book["warnings"][1:]] == [(w["code"], w["message"]) for w in outcome.result["warnings"]]
+    assert book["warnings"][1:] == [
+        (w.code, w.message, w.text("ja"), w.severity) for w in by_severity(outcome.result["warnings"])
+    ]
     assert ("Analysis", analysis) in book["provenance"]
     for name, table in outcome.tables.items():
         assert (list(book[name][0]), len(book[name]) - 1) == (table.columns, table.height)

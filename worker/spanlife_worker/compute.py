@@ -5,9 +5,9 @@ from datetime import UTC, datetime
 
 from spanlife.analyses.registry import find_analysis
 from spanlife.core.binding import bind
-from spanlife.core.execution import execute
 from spanlife.core.progress import Progress
 from spanlife.core.validation import parse
+from spanlife.execution import execute
 from spanlife_service.jobs.leases import Lease
 from spanlife_service.jobs.results import PackedResult
 from spanlife_service.jobs.sources import StoredSources

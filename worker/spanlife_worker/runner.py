@@ -9,6 +9,7 @@ from functools import partial
 
 from spanlife.core.errors import InvalidInput
 from spanlife.core.job import JobError
+from spanlife.messages import Message
 from spanlife_service import logs
 from spanlife_service.jobs import leases
 from spanlife_service.jobs.leases import Lease
@@ -24,7 +25,7 @@ _PRELOAD = ("spanlife_worker.compute", "polars", "scipy.linalg", "scipy.optimize
 _RENEW_SECONDS = 0.5
 _RECORD_SECONDS = 300
 _NEARLY_DONE = 0.999
-_INTERNAL = JobError(code="internal", message="The analysis failed unexpectedly; the worker's log has the details.")
+_INTERNAL = JobError.saying("internal", Message("job.internal"))
 
 
 class _LeaseLost(Exception):

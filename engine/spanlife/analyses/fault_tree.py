@@ -4,16 +4,17 @@ import math
 from typing import TYPE_CHECKING
 
 from spanlife.core.analysis import Analysis, AnalysisResult, Figure
-from spanlife.core.errors import InvalidInput, listing, located
-from spanlife.core.notices import Notice
+from spanlife.core.errors import Fault, InvalidInput, located
+from spanlife.core.notices import Notice, warning
 from spanlife.core.progress import Progress, no_progress, part_of
 from spanlife.core.schema import Input, Output
-from spanlife.structure.fault_tree_spec import EventProbabilities, FaultTreeInput, fault_tree_of
+from spanlife.messages import Message
+from spanlife.structure.fault_tree.spec import EventProbabilities, FaultTreeInput, fault_tree_of
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from spanlife.structure.fault_tree import Importance
+    from spanlife.structure.fault_tree.compiled import Importance
 
 
 class FaultTreeRequest(Input):
@@ -29,11 +30,11 @@ class FaultTreeRequest(Input):
         given = {*tree.probabilities, *self.probabilities}
         faults = []
         if strays := [name for name in self.probabilities if name not in known]:
-            faults.append(f"These are not basic events of the tree: {listing(strays)}. Correct or remove them.")
+            faults.append(Message("tree.stray_probabilities", names=strays))
         if missing := [name for name in tree.basic_events if name not in given]:
-            faults.append(f"These events are undefined: {listing(missing)}. Give each a probability, or a gate.")
+            faults.append(Message("tree.no_probability", names=missing))
         if faults:
-            raise InvalidInput(" ".join(faults), "probabilities")
+            raise InvalidInput.of([Fault(message, ("probabilities",)) for message in faults])
 
 
 class EventImportance(Output):
@@ -71,7 +72,7 @@ class FaultTreeResult(AnalysisResult):
 def run(request: FaultTreeRequest, progress: Progress = no_progress) -> FaultTreeResult:
     import numpy as np
 
-    from spanlife.structure.fault_tree import compile_tree
+    from spanlife.structure.fault_tree.compiled import compile_tree
 
     tree = fault_tree_of(request.fault_tree)
     given = {**tree.probabilities, **request.probabilities}
@@ -112,23 +113,11 @@ def _ratio(numerator: float, denominator: float) -> float | None:
 def _warnings(top: float, events: list[EventImportance]) -> list[Notice]:
     warnings = []
     if top == 0:
-        message = (
-            "The top event cannot occur, or its probability is below 1e-323, so the measures that divide by it "
-            "are null. Check the house events, and any probability of 0."
-        )
-        warnings.append(Notice(code="top_event_impossible", message=message))
+        warnings.append(warning("top_event_impossible"))
     elif essential := [row.event for row in events if row.risk_reduction_worth is None]:
-        message = (
-            f"The top event needs {listing(essential)}: ruling out any one of these removes the whole risk, "
-            "so its risk reduction worth is unbounded, and given as null."
-        )
-        warnings.append(Notice(code="unbounded_risk_reduction", message=message))
+        warnings.append(warning("unbounded_risk_reduction", events=essential))
     if protective := [row.event for row in events if row.birnbaum < 0]:
-        message = (
-            f"Through a 'not' or 'xor' gate, these events make the top event less likely: {listing(protective)}. "
-            "Their Birnbaum and criticality measures are negative."
-        )
-        warnings.append(Notice(code="negative_importance", message=message))
+        warnings.append(warning("negative_importance", events=protective))
     return warnings
 
 

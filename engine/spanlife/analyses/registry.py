@@ -6,7 +6,8 @@ from typing import Any
 
 import spanlife.analyses
 from spanlife.core.analysis import Analysis
-from spanlife.core.errors import InvalidInput, listing
+from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 
 
 def _discover() -> dict[str, Analysis[Any, Any]]:
@@ -20,5 +21,5 @@ ANALYSES = _discover()
 
 def find_analysis(name: str) -> Analysis[Any, Any]:
     if name not in ANALYSES:
-        raise InvalidInput(f"There is no analysis '{name}'; choose one of {listing(list(ANALYSES), most=50)}.")
+        raise InvalidInput(Message("request.no_analysis", name=name, known=list(ANALYSES)))
     return ANALYSES[name]

@@ -9,6 +9,7 @@ from spanlife.core.datasets import Dataset, Kind
 from spanlife.core.errors import InvalidInput, Path, located
 from spanlife.core.references import DatasetRef, JobRef
 from spanlife.core.schema import Input
+from spanlife.messages import Message
 
 
 @dataclass(frozen=True)
@@ -76,14 +77,14 @@ def _bind_dataset(
         found[key] = sources.dataset(ref.dataset, ref.version, ref.kind)
     pinned = pins.datasets.setdefault((ref.dataset, found[key].version), found[key])
     if pinned.kind != ref.kind:
-        raise InvalidInput(f"Dataset '{ref.dataset}' holds {pinned.kind}; name a dataset of kind '{ref.kind}'.")
+        raise InvalidInput(Message("request.dataset_kind", name=ref.dataset, kind=pinned.kind, expected=ref.kind))
     ref.version, ref._load = pinned.version, pinned.load
 
 
 def _bind_job(ref: JobRef, sources: Sources, pins: Pins) -> None:
     analysis, result = sources.result(ref.job_id)
     if analysis not in ref.analyses:
-        raise InvalidInput(f"Job '{ref.job_id}' ran {analysis}; name a job that ran {' or '.join(ref.analyses)}.")
+        raise InvalidInput(Message("request.job_analysis", job_id=ref.job_id, analysis=analysis, expected=ref.analyses))
     ref._taken = {name: result.get(name) for name in (*ref.takes, "warnings")}
     pins.borrowed.setdefault(ref.job_id, (analysis, {}))[1].update(ref._taken)
 

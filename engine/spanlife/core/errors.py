@@ -58,8 +58,13 @@ class InvalidInput(ValueError):
         error.faults = list(faults)
         return error
 
+    @property
+    def message(self) -> Message:
+        """All the faults, each after its place."""
+        return joined([fault.placed for fault in self.faults])
+
     def text(self, lang: Lang) -> str:
-        return "; ".join(fault.placed.text(lang) for fault in self.faults)
+        return self.message.text(lang)
 
     def __str__(self) -> str:
         return "; ".join(map(str, self.faults))
@@ -69,6 +74,12 @@ class LimitExceeded(InvalidInput):
     """The input is valid, but larger than a stated limit."""
 
     code = "limit_exceeded"
+
+
+def joined(messages: Sequence[Message]) -> Message:
+    if len(messages) == 1 and isinstance(messages[0], Message):
+        return messages[0]
+    return Message("request.several_faults", messages=messages)
 
 
 @contextmanager

@@ -1,22 +1,46 @@
 """A job as the service shows it and the client reads it."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime
 from typing import Literal, Self
 
 from spanlife.core.errors import Fault, InvalidInput
 from spanlife.core.schema import Output
-from spanlife.messages import Params
+from spanlife.messages import Lang, Message, Params, translated
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 PENDING: tuple[Status, ...] = ("queued", "running")
 
 
-class FieldError(Output):
+def status_in_words(status: Status) -> Message:
+    return {
+        "queued": Message("status.queued"),
+        "running": Message("status.running"),
+        "succeeded": Message("status.succeeded"),
+        "failed": Message("status.failed"),
+        "cancelled": Message("status.cancelled"),
+    }[status]
+
+
+class Worded(Output):
     message: str
     message_id: str | None = None
     """Which message this is, in any language. Null in what release 0.1 stored."""
     params: Params = {}
     """The names and figures in the message."""
+
+    def restored(self) -> Message:
+        """It stays in English if it has no ID, or if the catalogue no longer fits it."""
+        with suppress(LookupError, TypeError, ValueError):
+            return Message.restore(self.message_id or "", self.params)
+        return Message("verbatim", text=self.message)
+
+    def in_language(self, lang: Lang) -> Self:
+        return self.model_copy(update={"message": translated(self.message, self.message_id, self.params, lang)})
+
+
+class FieldError(Worded):
     pointer: str | None = None
     """The field of the request, as a JSON pointer."""
     parameter: str | None = None
@@ -36,15 +60,22 @@ class FieldError(Output):
         )
 
 
-class JobError(Output):
+class JobError(Worded):
     code: Literal["invalid_input", "limit_exceeded", "worker_lost", "internal"]
-    message: str
     errors: list[FieldError] = []
 
     @classmethod
     def of(cls, error: InvalidInput) -> Self:
-        errors = [FieldError.of(fault) for fault in error.faults]
-        return cls.model_validate({"code": error.code, "message": str(error), "errors": errors})
+        return cls.saying(error.code, error.message, [FieldError.of(fault) for fault in error.faults])
+
+    @classmethod
+    def saying(cls, code: str, message: Message, errors: Sequence[FieldError] = ()) -> Self:
+        words = {"message": str(message), "message_id": message.id, "params": message.params}
+        return cls.model_validate({"code": code, "errors": errors, **words})
+
+    def in_language(self, lang: Lang) -> Self:
+        errors = [error.in_language(lang) for error in self.errors]
+        return super().in_language(lang).model_copy(update={"errors": errors})
 
 
 class Job(Output):
@@ -60,3 +91,6 @@ class Job(Output):
     started_at: datetime | None
     finished_at: datetime | None
     error: JobError | None
+
+    def in_language(self, lang: Lang) -> Self:
+        return self.model_copy(update={"error": self.error.in_language(lang)}) if self.error else self

@@ -5,6 +5,7 @@ from collections import Counter
 from typing import Any
 
 from spanlife.core.errors import InvalidInput, LimitExceeded
+from spanlife.messages import Message
 
 MAX_JSON_BYTES = 32 * 2**20
 MAX_JSON_DEPTH = 32
@@ -12,8 +13,8 @@ MAX_JSON_DEPTH = 32
 
 def load_json(content: bytes) -> Any:
     if len(content) > MAX_JSON_BYTES:
-        raise LimitExceeded(f"The request is over the limit of {MAX_JSON_BYTES // 2**20} MiB; use a dataset.")
-    too_deep = LimitExceeded(f"The JSON is nested deeper than the limit of {MAX_JSON_DEPTH} levels; flatten it.")
+        raise LimitExceeded(Message("json.too_large", limit_mib=MAX_JSON_BYTES // 2**20))
+    too_deep = LimitExceeded(Message("json.too_deep", limit=MAX_JSON_DEPTH))
     try:
         value = json.loads(content, object_pairs_hook=_object)
         if _is_too_deep(value):
@@ -23,13 +24,15 @@ def load_json(content: bytes) -> Any:
     except RecursionError:
         raise too_deep from None
     except json.JSONDecodeError as error:
-        raise InvalidInput(f"This is not JSON: {error.msg}.", line=error.lineno, column=str(error.colno)) from None
+        raise InvalidInput(
+            Message("json.malformed", cause=error.msg), line=error.lineno, column=str(error.colno)
+        ) from None
     except UnicodeError:
-        raise InvalidInput("The JSON is not valid Unicode text; save it as UTF-8.") from None
+        raise InvalidInput(Message("json.not_unicode")) from None
     except InvalidInput:
         raise
     except ValueError:
-        raise InvalidInput("The JSON holds a number with thousands of digits; shorten it.") from None
+        raise InvalidInput(Message("json.long_number")) from None
     return value
 
 
@@ -37,7 +40,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     value = dict(pairs)
     if len(value) < len(pairs):
         ((name, _),) = Counter(name for name, _ in pairs).most_common(1)
-        raise InvalidInput(f"The field {name!r} is given twice in one object; keep one.")
+        raise InvalidInput(Message("json.repeated_field", name=name))
     return value
 
 

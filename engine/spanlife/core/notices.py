@@ -1,11 +1,14 @@
 """Warnings, as results and read reports carry them."""
 
-from collections.abc import Iterable
-from typing import Self
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any, Self
+
+from pydantic import model_validator
 
 from spanlife.core.schema import Output
 from spanlife.messages import Lang, Message, Params, Severity, Subject, translated
-from spanlife.messages.entries import catalogue
+from spanlife.messages.entries import SEVERITIES, catalogue, japanese_by_code, severity_by_code
 from spanlife.messages.message import subject_of
 
 
@@ -31,19 +34,47 @@ class Notice(Output):
         code = message.id.partition(".")[0]
         return cls(code=code, message=message, severity=severity, message_id=message.id, params=message.params)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _graded(cls, given: Any) -> Any:
+        """Release 0.1 stored no severity. Such a warning takes the highest that its code has now."""
+        if isinstance(given, dict) and "severity" not in given:
+            return {**given, "severity": severity_by_code().get(str(given.get("code")), "caution")}
+        return given
+
     def text(self, lang: Lang) -> str:
+        if lang == "ja" and self.message_id is None and self.code in japanese_by_code():
+            # Its names and figures are only in the English.
+            return Message("stored.original", meaning=japanese_by_code()[self.code], english=self.message).text(lang)
         return translated(self.message, self.message_id, self.params, lang)
+
+    def in_language(self, lang: Lang) -> Self:
+        return self.model_copy(update={"message": self.text(lang)})
 
     def about(self, subject: Subject, name: str) -> "Notice":
         """The same warning, as one about a named part of the request. `merged` joins those of several parts."""
-        if self.message_id not in catalogue():  # borrowed from a job that another release ran
-            message = Message.restore(f"about.{subject}", {"names": [name], "text": self.message})
-            return self.model_copy(update={"message": str(message)})
-        return Notice.of(Message.restore(self.message_id, {f"by_{subject}": {name: self.params}}))
+        with suppress(KeyError, TypeError, ValueError):
+            return Notice.of(Message.restore(self.message_id or "", {f"by_{subject}": {name: self.params}}))
+        # It was borrowed from a job that another release ran, and the catalogue does not fit it.
+        message = Message.restore(f"about.{subject}", {"names": [name], "text": self.message})
+        return self.model_copy(update={"message": str(message), "message_id": None, "params": {}})
 
 
 def warning(message_id: str, /, **params: object) -> Notice:
     return Notice.of(Message(message_id, **params))
+
+
+def severity_in_words(severity: Severity) -> Message:
+    return {
+        "action": Message("severity.action"),
+        "caution": Message("severity.caution"),
+        "note": Message("severity.note"),
+    }[severity]
+
+
+def by_severity(stored: Iterable[Mapping[str, Any]]) -> list[Notice]:
+    """The warnings of a result or a read report, the most severe first."""
+    return sorted(map(Notice.model_validate, stored), key=lambda notice: SEVERITIES.index(notice.severity))
 
 
 def merged(warnings: Iterable[Notice]) -> list[Notice]:

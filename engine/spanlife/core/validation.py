@@ -1,6 +1,7 @@
 """JSON values to typed models, with errors that point at the caller's own fields."""
 
 import difflib
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
@@ -9,6 +10,8 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from spanlife.core.errors import Fault, InvalidInput, Path
+from spanlife.messages import Message
+from spanlife.messages.entries import catalogue
 
 MAX_FAULTS = 20
 DISCRIMINATORS = ("method", "type", "distribution")
@@ -36,23 +39,50 @@ def _faults(model: type[BaseModel], detail: Mapping[str, Any], value: object) ->
         yield Fault(_unknown_field(model, field, value), field)
     elif detail["type"] in ("union_tag_invalid", "union_tag_not_found"):
         key, choices = context["discriminator"].strip("'"), context.get("expected_tags")
-        yield Fault(f"Choose one of {choices}." if choices else "This field is required; add it.", (*field, key))
-    elif detail["type"] == "missing":
-        yield Fault("This field is required; add it.", field)
-    elif context.get("le", context.get("lt")) == 1:
-        yield Fault(f"{detail['msg']}. It is a fraction: write 40% as 0.4.", field)
+        message = Message("request.choose_one", choices=_choices(choices)) if choices else Message("request.required")
+        yield Fault(message, (*field, key))
     else:
-        yield Fault(str(cause) if isinstance(cause, ValueError) else detail["msg"], field)
+        yield Fault(message_of(detail), field)
 
 
-def _unknown_field(model: type[BaseModel], field: Path, value: Any) -> str:
+def message_of(detail: Mapping[str, Any]) -> Message:
+    """One of Pydantic's errors, as a message of the catalogue."""
+    kind, context = detail["type"], detail.get("ctx", {})
+    if isinstance(cause := context.get("error"), ValueError):
+        given = cause.args[0] if cause.args else None
+        return given if isinstance(given, Message) else Message("verbatim", text=cause)
+    if kind == "missing":
+        return Message("request.required")
+    if kind in catalogue():  # from `by_shape`
+        return Message.restore(kind, {})
+    if f"pydantic.{kind}" not in catalogue():
+        return Message("pydantic.other", text=detail["msg"])
+    params = {name: _without_point(value) for name, value in context.items()}
+    if kind == "literal_error":
+        params = {"choices": _choices(context["expected"])}
+    message = Message(f"pydantic.{kind}", **params)
+    is_fraction = context.get("le", context.get("lt")) == 1
+    return Message("request.fraction", message=message) if is_fraction else message
+
+
+def _without_point(value: object) -> object:
+    """A bound on a float field reads "0", not "0.0"."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _choices(listed: str) -> list[str]:
+    """Pydantic gives them only as English text, such as "'a', 'b' or 3"."""
+    return [quoted or bare for quoted, bare in re.findall(r"(?:^|, | or )(?:'([^']*)'|([^, ]+))", listed)]
+
+
+def _unknown_field(model: type[BaseModel], field: Path, value: Any) -> Message:
     """Suggests a field of whichever model best fits the unknown one's neighbours."""
     for step in field[:-1]:
         value = value[step]
     parts = _field_sets(model)[1:] if field[:-1] else _field_sets(model)[:1]
     known = max(parts, key=lambda names: len(names.intersection(value)), default=frozenset[str]())
     close = difflib.get_close_matches(str(field[-1]), sorted(known.difference(value)), n=1, cutoff=0.7)
-    return f"Unknown field; did you mean '{close[0]}'?" if close else "Unknown field; remove it."
+    return Message("request.misspelt_field", suggestion=close[0]) if close else Message("request.unknown_field")
 
 
 @cache
@@ -83,7 +113,7 @@ def _refuse_booleans_as_numbers(given: object, parsed: object, path: Path) -> No
     """Pydantic reads `true` as 1, and its strict mode would refuse 300.0 as a number of years."""
     if isinstance(given, bool):
         if type(parsed) in (int, float):
-            raise InvalidInput("Give a number, not true or false.", *path)
+            raise InvalidInput(Message("request.boolean_as_number"), *path)
     elif isinstance(given, dict) and isinstance(parsed, BaseModel | dict):
         fields = parsed if isinstance(parsed, dict) else vars(parsed)
         for key, item in given.items():

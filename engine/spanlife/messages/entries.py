@@ -4,10 +4,12 @@ import tomllib
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
-from typing import Literal
+from typing import Literal, get_args
 
 Lang = Literal["en", "ja"]
 Severity = Literal["action", "caution", "note"]
+SEVERITIES: tuple[Severity, ...] = get_args(Severity)
+"""The most severe first."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,17 @@ def catalogue() -> dict[str, Entry]:
                 raise ValueError(f"Message '{message_id}' is in two files of the catalogue.")
             entries[message_id] = Entry(**entry)
     return entries
+
+
+@cache
+def severity_by_code() -> dict[str, Severity]:
+    """The highest among each code's messages."""
+    return {
+        message_id.partition(".")[0]: severity
+        for severity in reversed(SEVERITIES)
+        for message_id, entry in catalogue().items()
+        if entry.severity == severity
+    }
 
 
 @cache

@@ -45,7 +45,7 @@ def translated(english: str, message_id: str | None, params: Params, lang: Lang)
         return english
     try:
         return _render(message_id, params, lang)
-    except (KeyError, TypeError, ValueError):
+    except (LookupError, TypeError, ValueError):
         return english
 
 
@@ -98,6 +98,8 @@ class _Template(Formatter):
     """Python's format strings, with lists, plurals and inner messages.
 
     {names}              'a', 'b' and 12 more; {names:50} shows up to 50, and {names:plain} leaves the quotes off
+    {names:or}           'a', 'b' or 'c'
+    {messages:sentences} whole messages, one after another
     {count:pair|pairs}   the first word for 1, or for a list of one
     """
 
@@ -116,10 +118,22 @@ class _Template(Formatter):
     def _listing(self, items: list[Any], spec: str) -> str:
         cut = items[-1].get("more", 0) if items and isinstance(items[-1], dict) else 0
         items = items[:-1] if cut else items
-        most = int(spec.removeprefix("plain") or USUALLY_SHOWN)
+        if spec == "sentences":
+            shown = ("; " if self.lang == "en" else " ").join(self._item(item, "{}") for item in items)
+            return self._cut_short(shown, cut)
+        if spec == "or" and len(items) > 1 and not cut:
+            others, last = self._listing(items[:-1], str(MAX_LISTED)), self._listing(items[-1:], "")
+            return _render("list.either", {"others": others, "last": last}, self.lang)
+        most = int(spec.removeprefix("plain").removeprefix("or") or USUALLY_SHOWN)
         quoted = "{}" if spec.startswith("plain") else "'{}'" if self.lang == "en" else "「{}」"
-        texts = [
-            self.format_field(item, "") if isinstance(item, dict) else quoted.format(item) for item in items[:most]
-        ]
+        texts = [self._item(item, quoted) for item in items[:most]]
         shown, more = (", " if self.lang == "en" else "、").join(texts), cut + len(items) - len(texts)
+        return self._cut_short(shown, more)
+
+    def _cut_short(self, shown: str, more: int) -> str:
         return _render("list.cut_short", {"shown": shown, "more": more}, self.lang) if more else shown
+
+    def _item(self, item: Any, quoted: str) -> str:
+        if isinstance(item, dict):
+            return self.format_field(item, "")
+        return quoted.format(f"{item:.15g}" if isinstance(item, float) else item)

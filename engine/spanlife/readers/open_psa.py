@@ -11,8 +11,8 @@ from typing import cast, get_args
 from spanlife.core.errors import InvalidInput
 from spanlife.messages import Message
 from spanlife.readers.xml_elements import Element, parse_xml
-from spanlife.structure.fault_tree_logic import Gate, GateType, check_gate, check_gates, top_candidates
-from spanlife.structure.fault_tree_rows import StoredTree
+from spanlife.structure.fault_tree.logic import Gate, GateType, check_gate, check_gates, top_candidates
+from spanlife.structure.fault_tree.rows import StoredTree
 
 _MAX_NAME = 200
 _NOTES = ("label", "attributes")

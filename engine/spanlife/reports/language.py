@@ -5,12 +5,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
-from typing import Any, Literal
+from typing import Any
 
-from spanlife.messages.entries import japanese_by_code
+from spanlife.messages import Lang
 from spanlife.reports.formats import number
-
-Lang = Literal["en", "ja"]
 
 
 def packaged_text(name: str) -> str:
@@ -20,10 +18,6 @@ def packaged_text(name: str) -> str:
 @cache
 def glossary() -> dict[str, Any]:
     return tomllib.loads(packaged_text("glossary.toml"))
-
-
-def japanese_warnings() -> dict[str, str]:
-    return japanese_by_code()
 
 
 @dataclass(frozen=True)

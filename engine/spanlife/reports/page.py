@@ -9,10 +9,12 @@ from jinja2 import Environment, StrictUndefined, Template
 from markupsafe import Markup
 
 from spanlife.core.errors import InvalidInput
+from spanlife.core.notices import Notice, severity_in_words
+from spanlife.messages import Lang, Message, Severity
 from spanlife.reports import CONTENT_SECURITY_POLICY
 from spanlife.reports.blocks import Chart, Column, Report, Table
 from spanlife.reports.formats import MISSING, aligned, printable
-from spanlife.reports.language import Lang, Language, glossary, japanese_warnings, packaged_text
+from spanlife.reports.language import Language, glossary, packaged_text
 from spanlife.reports.plot import Plot, chart_style
 from spanlife.reports.record import changes_of, provenance_of
 from spanlife.reports.source import FinishedJob, Json
@@ -28,7 +30,7 @@ def build_report(job: FinishedJob, say: Language) -> Report:
 
 def render_report(job: FinishedJob, lang: Lang = "en") -> str:
     if lang not in get_args(Lang):
-        raise InvalidInput(f"There are no reports in '{lang}'; choose 'en' or 'ja'.", "lang")
+        raise InvalidInput(Message("report.no_language", lang=lang), "lang")
     say = Language(lang)
     report, warnings = build_report(job, say), _warnings(job, say)
     doubts = [say.term("doubts", code) for code in glossary()["doubts"] if job.warns(code)]
@@ -69,18 +71,19 @@ def _template() -> Template:
 
 
 def _warnings(job: FinishedJob, say: Language) -> list[Json]:
-    """One entry for each code, since a stock can raise the same warning many times."""
-    by_code: dict[str, list[str]] = {}
-    for warning in job.result["warnings"]:
-        by_code.setdefault(warning["code"], []).append(warning["message"])
+    """One entry for each code and severity, since a stock can raise the same warning many times."""
+    alike: dict[tuple[Severity, str], list[Notice]] = {}
+    for notice in job.warnings:
+        alike.setdefault((notice.severity, notice.code), []).append(notice)
     return [
         {
             "code": code,
-            "explanation": say("", japanese_warnings().get(code, "次の警告（英文）を確認してください。")),
-            "messages": messages[:_MESSAGES_PER_CODE],
-            "more": len(messages[_MESSAGES_PER_CODE:]),
+            "severity": severity,
+            "label": severity_in_words(severity).text(say.code),
+            "messages": [notice.text(say.code) for notice in notices[:_MESSAGES_PER_CODE]],
+            "more": len(notices[_MESSAGES_PER_CODE:]),
         }
-        for code, messages in by_code.items()
+        for (severity, code), notices in alike.items()
     ]
 
 

@@ -2,13 +2,24 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 import polars as pl
 
-from spanlife.core.execution import Outcome
+from spanlife.core.notices import Notice, by_severity
 
 Json = Mapping[str, Any]
+
+
+class Computed(Protocol):
+    """An Outcome, which cannot be imported here because it imports the reports."""
+
+    @property
+    def request(self) -> Json: ...
+    @property
+    def result(self) -> Json: ...
+    @property
+    def tables(self) -> Mapping[str, pl.DataFrame]: ...
 
 
 @dataclass(frozen=True)
@@ -20,8 +31,13 @@ class FinishedJob:
     job_id: str | None = None
 
     @classmethod
-    def of(cls, outcome: Outcome) -> Self:
+    def of(cls, outcome: Computed) -> Self:
         return cls(outcome.request, outcome.result, lambda name: [outcome.tables[name]])
+
+    @property
+    def warnings(self) -> list[Notice]:
+        """The most severe first."""
+        return by_severity(self.result["warnings"])
 
     def size(self, table: str) -> int:
         return int(self.result["tables"][table])

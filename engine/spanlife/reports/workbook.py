@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 
-from spanlife.reports.language import Language, japanese_warnings
+from spanlife.reports.language import Language
 from spanlife.reports.record import provenance_of
 from spanlife.reports.source import FinishedJob
 
@@ -41,9 +41,9 @@ def write_workbook(job: FinishedJob, scratch: Path) -> Path:
     sheets = list(_sheets(job.result["tables"]))
     changes = job.result.get("changes")
     provenance = provenance_of(job, Language("en")) + ([("Changes", changes["summary"])] if changes else [])
-    warnings = [(w["code"], w["message"], japanese_warnings().get(w["code"])) for w in job.result["warnings"]]
+    warnings = [(notice.code, notice.message, notice.text("ja"), notice.severity) for notice in job.warnings]
     book.add_notes("key_figures", {"figure": 36, "value": 24}, job.result["key_figures"].items())
-    book.add_notes("warnings", {"code": 28, "message": 80, "説明": 70}, warnings)
+    book.add_notes("warnings", {"code": 28, "message": 80, "説明": 70, "severity": 12}, warnings)
     book.add_notes("provenance", {"item": 24, "value": 110}, provenance)
     book.add_notes("contents", {"sheet": 32, "table": 32, "first_row": 12, "rows": 12}, sheets)
     for table in job.result["tables"]:

@@ -13,6 +13,10 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 
 from spanlife.core import progress
+from spanlife.core.notices import by_severity, severity_in_words
+from spanlife.messages import Lang
+
+_STYLES = {"action": "bold red", "caution": "yellow", "note": "dim"}
 
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
@@ -52,6 +56,7 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title:
     out.print(table)
 
 
-def print_warnings(warnings: Iterable[Mapping[str, Any]], console: Console = out) -> None:
-    for warning in warnings:
-        console.print(f"Warning ({warning['code']}): {warning['message']}", style="yellow")
+def print_warnings(warnings: Iterable[Mapping[str, Any]], console: Console = out, lang: Lang = "en") -> None:
+    for notice in by_severity(warnings):
+        label = severity_in_words(notice.severity).text(lang)
+        console.print(f"{label} ({notice.code}): {notice.text(lang)}", style=_STYLES[notice.severity])

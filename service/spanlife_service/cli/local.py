@@ -10,7 +10,7 @@ import typer
 import spanlife
 from spanlife import Dataset, InvalidInput, Outcome
 from spanlife.core.datasets import Kind
-from spanlife.reports.language import Lang
+from spanlife.messages import Lang, Message
 from spanlife_service.cli import display
 from spanlife_service.cli.options import AnalysisName, ExistingFile, json_object, with_read_options
 from spanlife_service.examples import Example, all_examples, find_example
@@ -19,7 +19,7 @@ app = typer.Typer()
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 5, 7
 
-ReportLanguage = Annotated[Lang, typer.Option(help="The language of a report.")]
+ReportLanguage = Annotated[Lang, typer.Option(help="The language of the report and of the printed warnings.")]
 
 
 @app.command()
@@ -44,7 +44,7 @@ def run(
     with display.progress_bar(analysis) as progress:
         outcome = spanlife.run(analysis, json_object(request), datasets=files, jobs=jobs, progress=progress)
     display.write_json(outcome.result, output)
-    display.print_warnings(outcome.result["warnings"], display.err)
+    display.print_warnings(outcome.result["warnings"], display.err, lang)
     if tables is not None:
         _write_tables(outcome, tables)
     if report is not None:
@@ -57,7 +57,7 @@ def _named_files(pairs: list[str] | None, flag: str) -> Iterator[tuple[str, Path
     for pair in pairs or ():
         name, _, file = pair.partition("=")
         if not name or not file:
-            raise InvalidInput(f"Write {flag} as NAME=FILE, not '{pair}'.")
+            raise InvalidInput(Message("command.bad_pair", flag=flag, pair=pair))
         yield name, Path(file)
 
 
@@ -89,7 +89,7 @@ def inspect_file(
     try:
         dataset = spanlife.read_dataset(file, kind, **options)
     except InvalidInput:
-        display.err.print(f"{file} cannot be read as {kind}. (--kind says what a file holds.)")
+        display.err.print(Message("command.unreadable", file=file, kind=kind))
         raise
     report = dataset.report.model_dump(mode="json", exclude_none=True)
     if as_json:
@@ -122,7 +122,7 @@ def example(
     for step, outcome in run_example(chosen):
         title = f"{step} ({outcome.result['provenance']['analysis']})"
         display.print_table(["figure", "value"], outcome.result["key_figures"].items(), title)
-        display.print_warnings(outcome.result["warnings"])
+        display.print_warnings(outcome.result["warnings"], lang=lang)
         if output is not None:
             _write_tables(outcome, output / step)
             display.write_json(outcome.result, output / step / "result.json")

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from spanlife import InvalidInput
+from spanlife.messages import Message
 from spanlife_service.cli.options import DataDir, ExistingFile, load_settings, open_database
 
 app = typer.Typer()
@@ -62,7 +63,7 @@ def backup(file: Annotated[Path, typer.Argument(dir_okay=False)], data_dir: Data
 
     settings = load_settings(data_dir=data_dir)
     if settings.database_url is None and not settings.sqlite_file.exists():
-        raise InvalidInput(f"There is no database in {settings.data_dir}; give the service's --data-dir.")
+        raise InvalidInput(Message("command.no_database", data_dir=settings.data_dir))
     back_up(open_database(data_dir), file)
     print(f"Backed up to {file}.")
 

@@ -13,6 +13,8 @@ from spanlife import InvalidInput
 from spanlife.core.datasets import ReadOptions
 from spanlife.core.errors import Fault
 from spanlife.core.json_input import load_json
+from spanlife.core.validation import message_of
+from spanlife.messages import Message
 
 if TYPE_CHECKING:
     from spanlife_service.settings import Settings
@@ -32,10 +34,7 @@ def load_settings(**given: Any) -> "Settings":
     try:
         return Settings(**{name: value for name, value in given.items() if value is not None})
     except ValidationError as error:
-        faults = [
-            Fault(detail["msg"].removeprefix("Value error, "), (f"SPANLIFE_{detail['loc'][0]}".upper(),))
-            for detail in error.errors()
-        ]
+        faults = [Fault(message_of(detail), (f"SPANLIFE_{detail['loc'][0]}".upper(),)) for detail in error.errors()]
         raise InvalidInput.of(faults) from None
 
 
@@ -48,7 +47,7 @@ def open_database(data_dir: Path | None) -> "Database":
 def json_object(file: Path) -> dict[str, Any]:
     value = load_json(file.read_bytes())
     if not isinstance(value, dict):
-        raise InvalidInput(f"{file} must hold one JSON object.")
+        raise InvalidInput(Message("command.not_an_object", file=file))
     return value
 
 

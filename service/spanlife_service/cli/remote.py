@@ -8,6 +8,7 @@ import typer
 
 from spanlife import Client
 from spanlife.core.datasets import Kind
+from spanlife.messages import Lang, Message
 from spanlife_service.cli import display
 from spanlife_service.cli.options import AnalysisName, ExistingFile, json_object, with_read_options
 
@@ -17,8 +18,8 @@ Url = Annotated[str, typer.Option(envvar="SPANLIFE_URL", help="The service's add
 _LOCAL = "http://127.0.0.1:8000"
 
 
-def _client(url: str) -> Client:
-    return Client(url, os.environ.get("SPANLIFE_KEY"), retry_seconds=15)
+def _client(url: str, lang: Lang = "en") -> Client:
+    return Client(url, os.environ.get("SPANLIFE_KEY"), retry_seconds=15, lang=lang)
 
 
 @app.command()
@@ -67,17 +68,17 @@ def fetch(
     job_id: str,
     what: Annotated[str, typer.Argument(help="result, report, result.xlsx or tables/NAME.csv")] = "result",
     output: Annotated[Path | None, typer.Option(help="The file to write. A result is printed without it.")] = None,
-    lang: Annotated[str | None, typer.Option(help="A report's language: en or ja.")] = None,
+    lang: Annotated[Lang, typer.Option(help="The language of a report, or of a result's warnings.")] = "en",
     url: Url = _LOCAL,
 ) -> None:
     """Fetch a job's result, report, workbook or table."""
-    with _client(url) as client:
+    with _client(url, lang) as client:
         if output is not None:
-            client.download(job_id, what, output, **({"lang": lang} if lang else {}))
+            client.download(job_id, what, output)
         elif what == "result":
             display.write_json(client.result(job_id))
         else:
-            raise typer.BadParameter(f"Name the file to write {what} to.", param_hint="--output")
+            raise typer.BadParameter(Message("command.output_needed", what=what), param_hint="--output")
 
 
 @app.command()

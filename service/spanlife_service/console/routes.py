@@ -6,6 +6,7 @@ from pathlib import Path
 from fastapi import APIRouter, Response
 from fastapi.responses import HTMLResponse
 
+from spanlife.messages import Message
 from spanlife_service.examples import Example, all_examples
 from spanlife_service.problems import NotFound
 
@@ -47,7 +48,7 @@ def get_console() -> Response:
 @router.get("/console/static/{name:path}", include_in_schema=False)
 def get_static_file(name: str) -> Response:
     if name not in _FILES:
-        raise NotFound("The console has no such file.")
+        raise NotFound(Message("console.no_file"))
     return Response(_FILES[name].read_bytes(), headers=_FRESH, media_type=_MEDIA_TYPES[_FILES[name].suffix])
 
 
@@ -60,7 +61,7 @@ def list_examples() -> list[ListedExample]:
 def get_example_file(name: str, file: str) -> Response:
     example = all_examples().get(name)
     if example is None or file not in {*(one.file for one in example.datasets), *(s.request for s in example.steps)}:
-        raise NotFound("No example names such a file.")
+        raise NotFound(Message("example.no_file"))
     return Response((example.folder / file).read_bytes(), headers=_FRESH, media_type="application/octet-stream")
 
 

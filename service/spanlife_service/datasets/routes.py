@@ -13,6 +13,7 @@ from spanlife_service.datasets.upload import Upload, store_upload
 from spanlife_service.problems import NotFound, StorageFull, TooLarge, VersionMismatch
 from spanlife_service.web.bodies import spooled_body
 from spanlife_service.web.errors import documented
+from spanlife_service.web.language import reply_language
 from spanlife_service.web.paging import NamePageQuery, Page, RowPage, RowPageQuery, page_of, row_page
 from spanlife_service.web.routing import StrictRoute
 from spanlife_service.web.service import ServiceDep
@@ -87,14 +88,15 @@ async def _store(
 
 def _version_response(version: DatasetVersion, status: int = 200) -> Response:
     headers = {"ETag": store.etag(version.version)}
-    return Response(version.model_dump_json(), status, headers, media_type="application/json")
+    body = version.in_language(reply_language.get()).model_dump_json()
+    return Response(body, status, headers, media_type="application/json")
 
 
 @router.get("")
 def list_datasets(query: Annotated[NamePageQuery, Query()], service: ServiceDep) -> Page[DatasetVersion]:
     """The latest version of each dataset, by name."""
     found = store.list_latest(service.database, query.cursor, query.limit + 1)
-    return page_of([(version.name, version) for version in found], query.limit)
+    return page_of([(version.name, version.in_language(reply_language.get())) for version in found], query.limit)
 
 
 @router.get("/{name}", response_model=DatasetVersion, responses=documented(NotFound))

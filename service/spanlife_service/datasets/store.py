@@ -7,6 +7,7 @@ from typing import Any, Self
 import sqlalchemy as sa
 
 from spanlife.core.datasets import Dataset, ReadOptions, ReadReport
+from spanlife.messages import Lang, Message
 from spanlife_service.problems import NotFound, VersionMismatch
 from spanlife_service.store.database import Database, take_lock
 from spanlife_service.store.parts import Stored
@@ -25,6 +26,9 @@ class DatasetVersion(ReadReport):
     appended: bool
     options: ReadOptions
     created_at: datetime
+
+    def in_language(self, lang: Lang) -> Self:
+        return self.model_copy(update={"warnings": [notice.in_language(lang) for notice in self.warnings]})
 
 
 @dataclass(frozen=True)
@@ -65,10 +69,10 @@ def get_version(database: Database, name: str, version: int | None = None) -> St
     return found
 
 
-def no_such_dataset(name: str, version: int | None = None) -> str:
+def no_such_dataset(name: str, version: int | None = None) -> Message:
     if version is None:
-        return f"There is no dataset '{name}'; upload it first, with PUT /v1/datasets/{name}."
-    return f"There is no version {version} of dataset '{name}'; leave the version out to take the latest."
+        return Message("dataset.upload_first", name=name)
+    return Message("dataset.no_version", version=version, name=name)
 
 
 def list_latest(database: Database, after: str | None, limit: int) -> list[DatasetVersion]:
@@ -90,9 +94,9 @@ def require_match(if_match: str | None, name: str, *acceptable: int) -> None:
         return
     wanted = {tag.strip().removeprefix("W/").strip('"') for tag in if_match.split(",")}
     if not acceptable:
-        raise VersionMismatch(f"There is no dataset '{name}'; leave If-Match out to create it.")
+        raise VersionMismatch(Message("dataset.nothing_to_match", name=name))
     if not wanted & {"*", *map(str, acceptable)}:
-        raise VersionMismatch(f"Dataset '{name}' is at version {acceptable[0]}; read it again before you change it.")
+        raise VersionMismatch(Message("dataset.version_mismatch", name=name, version=acceptable[0]))
 
 
 def lock_dataset(connection: sa.Connection, name: str) -> None:
@@ -104,7 +108,7 @@ def delete_dataset(database: Database, name: str, if_match: str | None) -> None:
         lock_dataset(connection, name)
         latest = find_version(connection, name)
         if latest is None:
-            raise NotFound(f"There is no dataset '{name}'.")
+            raise NotFound(Message("dataset.not_found", name=name))
         require_match(if_match, name, latest.about.version)
         connection.execute(dataset_versions.update().where(versions.name == name).values(deleted=True))
         purge_unused(connection)

@@ -8,8 +8,9 @@ import sqlalchemy as sa
 
 from spanlife.core.datasets import Kind, ReadOptions, ReadReport
 from spanlife.core.errors import InvalidInput
-from spanlife.core.notices import Notice
+from spanlife.core.notices import warning
 from spanlife.core.progress import Progress
+from spanlife.messages import Message
 from spanlife.readers.reading import read_file
 from spanlife_service.datasets import store
 from spanlife_service.datasets.store import DatasetVersion, StoredVersion
@@ -59,18 +60,16 @@ def store_upload(database: Database, upload: Upload, sandbox: Sandbox) -> tuple[
             # Reading takes too long to hold a lock. If another upload came first, read again on top of it.
             if store.find_version(connection, upload.name) == latest:
                 return _insert(connection, upload, read), True
-    raise Unavailable(f"Other uploads to '{upload.name}' keep coming first. Try again shortly.")
+    raise Unavailable(Message("dataset.contended", name=upload.name))
 
 
 def _kind(upload: Upload, latest: StoredVersion | None) -> Kind:
     if latest is None:
         if upload.kind is None:
-            raise InvalidInput("Say what the new dataset holds, for example with ?kind=inspections.", "kind")
+            raise InvalidInput(Message("dataset.kind_needed"), "kind")
         return upload.kind
     if upload.kind not in (None, latest.about.kind):
-        raise InvalidInput(
-            f"Dataset '{upload.name}' holds {latest.about.kind}; use another name, or delete it.", "kind"
-        )
+        raise InvalidInput(Message("dataset.other_kind", name=upload.name, kind=latest.about.kind), "kind")
     return latest.about.kind
 
 
@@ -90,10 +89,7 @@ def _read(url: str, upload: Upload, kind: Kind, previous: StoredVersion | None, 
     if dataset.assets is not None:
         parts += table_parts("assets", dataset.assets)
     if previous and previous.about.options.missing and not upload.options.missing:
-        message = (
-            "The upload before this one used the option `missing` and this one did not. Options do not carry over."
-        )
-        dataset.report.warnings.append(Notice(code="options_differ", message=message))
+        dataset.report.warnings.append(warning("options_differ"))
     return _Read(dataset.report, dataset.sha256, parts)
 
 

@@ -5,20 +5,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import anyio.from_thread
-from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import FileResponse, HTMLResponse
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 
 from spanlife.core.progress import Progress
-from spanlife.core.schema import Input
+from spanlife.messages import Lang
 from spanlife.reports import CONTENT_SECURITY_POLICY
-from spanlife.reports.language import Lang
 from spanlife_service.jobs import results
 from spanlife_service.jobs.result_routes import attachment, result_responses
 from spanlife_service.jobs.routes import JobId
 from spanlife_service.store.database import shared_database, storage_errors
 from spanlife_service.store.parts import unpack_json
+from spanlife_service.web.language import reply_language
 from spanlife_service.web.routing import StrictRoute
 from spanlife_service.web.scratch import scratch_folder
 from spanlife_service.web.service import Service, ServiceDep
@@ -32,11 +32,6 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 T = TypeVar("T")
 
 
-class ReportQuery(Input):
-    lang: Lang = "en"
-    """English or Japanese."""
-
-
 def _export_folder() -> Iterator[Path]:
     """Removed once the reply has gone out, or has failed."""
     with storage_errors():
@@ -46,15 +41,14 @@ def _export_folder() -> Iterator[Path]:
 
 
 @router.get("/report", response_class=Response, responses=result_responses("text/html"))
-async def get_report(
-    job_id: JobId, query: Annotated[ReportQuery, Query()], request: Request, service: ServiceDep
-) -> Response:
+async def get_report(job_id: JobId, request: Request, service: ServiceDep) -> Response:
     """The result as one self-contained HTML page: the answer, warnings, assumptions, charts and tables."""
-    page = await _export(service, request, _report, job_id, query.lang)
+    lang = reply_language.get()
+    page = await _export(service, request, _report, job_id, lang)
     headers = {
         "Content-Security-Policy": CONTENT_SECURITY_POLICY,
-        "Content-Language": query.lang,
-        "Content-Disposition": f'inline; filename="{job_id}-report-{query.lang}.html"',
+        "Content-Language": lang,
+        "Content-Disposition": f'inline; filename="{job_id}-report-{lang}.html"',
     }
     return HTMLResponse(page, headers=headers)
 

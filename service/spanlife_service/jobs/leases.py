@@ -8,6 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from spanlife.core.job import JobError
+from spanlife.messages import Message
 from spanlife_service.jobs.results import PackedResult
 from spanlife_service.store.database import Database, now
 from spanlife_service.store.tables import jobs
@@ -18,9 +19,9 @@ WAITING = sa.select(jobs.c.id).where(jobs.c.status == "queued").order_by(jobs.c.
 """In the order in which they run."""
 
 _FIRST_WAITING = WAITING.limit(1)
-_WORKER_LOST = JobError(
-    code="worker_lost",
-    message=f"The worker died or stalled on each of {MAX_ATTEMPTS} attempts; look in its log, and at its memory.",
+_WORKER_LOST = JobError.saying(
+    "worker_lost",
+    Message("job.worker_lost", attempts=MAX_ATTEMPTS),
 )
 
 

@@ -9,13 +9,14 @@ from pydantic import create_model
 from spanlife.analyses.registry import ANALYSES
 from spanlife.core.analysis import AnalysisResult, Figure
 from spanlife.core.changes import Changes
-from spanlife.core.execution import Provenance
+from spanlife.core.provenance import Provenance
 from spanlife.core.schema import Output
 from spanlife.reports.csv_export import csv_chunks
 from spanlife_service.jobs import results
 from spanlife_service.jobs.routes import JobId
 from spanlife_service.problems import JobEnded, JobPending, NotFound
 from spanlife_service.web.errors import documented
+from spanlife_service.web.language import reply_language
 from spanlife_service.web.paging import FilterQuery, RowPage, RowPageQuery, filtered_frames, row_page
 from spanlife_service.web.routing import StrictRoute
 from spanlife_service.web.service import ServiceDep
@@ -75,7 +76,7 @@ def get_request(job_id: JobId, service: ServiceDep) -> Response:
 )
 def get_result(job_id: JobId, service: ServiceDep) -> Response:
     """The result, in the form that belongs to the job's analysis. Read its `warnings`."""
-    return Response(gzip.decompress(results.packed_result(service.database, job_id)), media_type="application/json")
+    return Response(results.result_json(service.database, job_id, reply_language.get()), media_type="application/json")
 
 
 @router.get("/tables/{table}.csv", response_class=StreamingResponse, responses=result_responses("text/csv"))

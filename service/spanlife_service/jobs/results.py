@@ -1,13 +1,16 @@
 """A job's stored request and result."""
 
+import gzip
+import json
 from dataclasses import dataclass
 from typing import Any, Self
 
 import sqlalchemy as sa
 
-from spanlife.core.errors import listing
-from spanlife.core.execution import Outcome
-from spanlife.core.job import PENDING
+from spanlife.core.job import PENDING, status_in_words
+from spanlife.core.notices import Notice
+from spanlife.execution import Outcome
+from spanlife.messages import Lang, Message
 from spanlife_service.jobs.store import get_job, no_such_job
 from spanlife_service.problems import JobEnded, JobPending, NotFound
 from spanlife_service.store.database import Database
@@ -48,6 +51,16 @@ def packed_result(database: Database, job_id: str) -> bytes:
     return content
 
 
+def result_json(database: Database, job_id: str, lang: Lang) -> bytes:
+    """With its warnings in `lang`. In English it is the stored bytes, which need no parsing."""
+    if lang == "en":
+        return gzip.decompress(packed_result(database, job_id))
+    result = load_result(database, job_id)
+    for stored in result["warnings"]:
+        stored["message"] = Notice.model_validate(stored).text(lang)
+    return json.dumps(result, ensure_ascii=False, separators=(",", ":")).encode()
+
+
 def load_result(database: Database, job_id: str) -> dict[str, Any]:
     result: dict[str, Any] = unpack_json(packed_result(database, job_id))
     return result
@@ -61,7 +74,7 @@ def load_digest(database: Database, job_id: str) -> dict[str, Any]:
 def result_table(database: Database, job_id: str, name: str) -> Stored:
     names = list(load_digest(database, job_id)["tables"])
     if name not in names:
-        raise NotFound(f"Job {job_id} has no table '{name}'; it has {listing(names, most=50)}.")
+        raise NotFound(Message("job.no_table", job_id=job_id, name=name, names=names))
     return Stored(database, result_parts.c.job_id, job_id, name)
 
 
@@ -69,10 +82,11 @@ def _result_column(database: Database, job_id: str, column: sa.Column[Any]) -> A
     with database.read() as connection:
         job = get_job(connection, job_id)
         if job.status in PENDING:
-            raise JobPending(f"Job {job_id} is {job.status}, so it has no result yet.")
+            raise JobPending(Message("job.no_result_yet", job_id=job_id, status=status_in_words(job.status)))
+        if job.error:
+            raise JobEnded(Message("job.failed", job_id=job_id, cause=job.error.restored()))
         if job.status != "succeeded":
-            cause = f"failed: {job.error.message}" if job.error else "was cancelled."
-            raise JobEnded(f"Job {job_id} has no result, as it {cause}")
+            raise JobEnded(Message("job.cancelled", job_id=job_id))
         value = connection.scalar(sa.select(column).where(job_results.c.job_id == job_id))
     if value is None:
         raise no_such_job(job_id)

@@ -10,6 +10,7 @@ from spanlife.core.job import Job, Status
 from spanlife_service.jobs import store
 from spanlife_service.problems import JobEnded, JobPending, NotFound
 from spanlife_service.web.errors import documented
+from spanlife_service.web.language import reply_language
 from spanlife_service.web.paging import NumberPageQuery, Page, page_of
 from spanlife_service.web.routing import StrictRoute
 from spanlife_service.web.service import ServiceDep
@@ -39,7 +40,7 @@ class JobsQuery(NumberPageQuery):
 async def get_job(job_id: JobId, request: Request, wait: Wait = 0) -> Response:
     # The busiest route by far. A query model and a dependency would add a third to its cost.
     job = await request.app.state.service.watcher.get(job_id, wait)
-    return Response(job.model_dump_json(), media_type="application/json")
+    return Response(job.in_language(reply_language.get()).model_dump_json(), media_type="application/json")
 
 
 @router.get("")
@@ -50,7 +51,8 @@ def list_jobs(query: Annotated[JobsQuery, Query()], service: ServiceDep) -> Page
             find_analysis(query.analysis)
     wanted = query.model_dump(include={"status", "analysis", "schedule"}, exclude_none=True)
     before = None if query.cursor is None else int(query.cursor)
-    return page_of(store.list_jobs(service.database, wanted, before, query.limit + 1), query.limit)
+    found = store.list_jobs(service.database, wanted, before, query.limit + 1)
+    return page_of([(position, job.in_language(reply_language.get())) for position, job in found], query.limit)
 
 
 @router.post("/{job_id}/cancel", responses=documented(NotFound, JobEnded))

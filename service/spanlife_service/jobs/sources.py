@@ -10,6 +10,7 @@ from typing import Any
 from spanlife.core.binding import PinnedDataset
 from spanlife.core.datasets import Kind
 from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife_service.datasets.store import find_version, no_such_dataset
 from spanlife_service.jobs.results import load_result
 from spanlife_service.problems import JobEnded, JobPending, NotFound
@@ -50,6 +51,6 @@ class StoredSources:
             try:
                 result = load_result(self.database, job_id)
             except (NotFound, JobPending, JobEnded) as error:
-                raise InvalidInput(f"{error} Name a job that has succeeded.") from None
+                raise InvalidInput(Message("job.not_usable", cause=error.message)) from None
             self.results[job_id] = result["provenance"]["analysis"], result
         return self.results[job_id]

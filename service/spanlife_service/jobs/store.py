@@ -4,7 +4,8 @@ from collections.abc import Collection
 
 import sqlalchemy as sa
 
-from spanlife.core.job import PENDING, Job
+from spanlife.core.job import PENDING, Job, status_in_words
+from spanlife.messages import Message
 from spanlife_service.datasets.store import purge_unused
 from spanlife_service.problems import JobEnded, JobPending, NotFound
 from spanlife_service.store.database import Database, now
@@ -15,7 +16,7 @@ _BY_IDS = sa.select(*JOB_COLUMNS).where(jobs.c.id.in_(sa.bindparam("ids", expand
 
 
 def no_such_job(job_id: str) -> NotFound:
-    return NotFound(f"There is no job '{job_id}'; GET /v1/jobs lists them.")
+    return NotFound(Message("job.not_found", job_id=job_id))
 
 
 def find_jobs(database: Database, ids: Collection[str]) -> dict[str, Job]:
@@ -56,7 +57,7 @@ def cancel_job(database: Database, job_id: str) -> Job:
         connection.execute(pending.values(status="cancelled", finished_at=now(connection), lease_id=None))
         job = get_job(connection, job_id)
     if job.status != "cancelled":
-        raise JobEnded(f"Job {job_id} has {job.status} already, so it cannot be cancelled.")
+        raise JobEnded(Message("job.too_late_to_cancel", job_id=job_id, status=status_in_words(job.status)))
     return job
 
 
@@ -64,6 +65,6 @@ def delete_job(database: Database, job_id: str) -> None:
     with database.write() as connection:
         job = get_job(connection, job_id)
         if job.status in PENDING:
-            raise JobPending(f"Job {job_id} is {job.status}; cancel it first.")
+            raise JobPending(Message("job.cancel_first", job_id=job_id, status=status_in_words(job.status)))
         connection.execute(jobs.delete().where(jobs.c.id == job_id))
         purge_unused(connection)

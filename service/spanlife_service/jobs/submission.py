@@ -16,6 +16,7 @@ from spanlife.core.binding import bind
 from spanlife.core.errors import InvalidInput
 from spanlife.core.job import Job
 from spanlife.core.validation import parse
+from spanlife.messages import Message
 from spanlife_service.jobs.sources import StoredSources
 from spanlife_service.jobs.store import JOB_COLUMNS, newest_job
 from spanlife_service.problems import QueueFull
@@ -89,7 +90,7 @@ def _repeated_job(connection: sa.Connection, idempotency_key: str | None, finger
     if used is None:
         return None
     if used.fingerprint != fingerprint:
-        raise InvalidInput("This Idempotency-Key was used for a different request; use a new key.")
+        raise InvalidInput(Message("job.key_reused"))
     return newest_job(connection, jobs.c.id == used.job_id)
 
 
@@ -97,7 +98,7 @@ def require_room(connection: sa.Connection, max_waiting: int) -> None:
     """Scheduled runs do not count: there is at most one to a schedule, and they must not shut callers out."""
     waiting = sa.select(sa.func.count()).where(jobs.c.status == "queued", ~jobs.c.background)
     if connection.execute(waiting).scalar_one() >= max_waiting:
-        raise QueueFull(f"The limit of {max_waiting} waiting jobs is reached (SPANLIFE_MAX_WAITING_JOBS); try later.")
+        raise QueueFull(Message("job.queue_full", limit=max_waiting))
 
 
 def insert_job(connection: sa.Connection, pinned: PinnedRequest, **columns: Any) -> Job:
@@ -107,7 +108,7 @@ def insert_job(connection: sa.Connection, pinned: PinnedRequest, **columns: Any)
             set(connection.scalars(held.order_by(dataset_versions.c.id).with_for_update(read=True)))
             != pinned.version_ids
         ):
-            raise InvalidInput("A dataset of this request has just been deleted; upload it again.")
+            raise InvalidInput(Message("dataset.just_deleted"))
     moment = now(connection)
     row = {"status": "queued", "background": False, "progress": 0, "attempts": 0, "published_at": moment} | columns
     insert = jobs.insert().values(id=str(uuid.uuid4()), analysis=pinned.analysis, created_at=moment, **row)

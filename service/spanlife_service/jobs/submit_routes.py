@@ -12,6 +12,7 @@ from spanlife_service.jobs.submission import submit
 from spanlife_service.problems import QueueFull, StorageFull, TooLarge
 from spanlife_service.web.bodies import json_body
 from spanlife_service.web.errors import documented
+from spanlife_service.web.language import reply_language
 from spanlife_service.web.routing import StrictRoute
 from spanlife_service.web.service import Service, ServiceDep
 from spanlife_service.web.spec import json_request
@@ -32,7 +33,8 @@ IdempotencyKey = Annotated[
 def accepted(job: Job, service: Service) -> Response:
     if job.status == "queued":
         service.publisher.publish(job.id)
-    return Response(job.model_dump_json(), 202, {"Location": f"/v1/jobs/{job.id}"}, "application/json")
+    body = job.in_language(reply_language.get()).model_dump_json()  # A repeat may return a job that has failed.
+    return Response(body, 202, {"Location": f"/v1/jobs/{job.id}"}, "application/json")
 
 
 def _add_route(analysis: Analysis[Any, Any]) -> None:

@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers
 
+from spanlife.messages import Message
 from spanlife_service.keys.store import digest, has_keys, keys_in_use
 from spanlife_service.problems import Forbidden, Unauthorized
 from spanlife_service.store.database import Database
@@ -33,19 +34,16 @@ class Access:
         if not self._closed and (needs_key or not is_local):
             self._closed = bool(await self._has_keys.get(None)) or self._closed
         if not self._closed and not is_local:
-            raise Forbidden(
-                "With no key, the service answers only to a loopback Host and to its own Origin. "
-                "Make a key with `spanlife keys create`."
-            )
+            raise Forbidden(Message("access.not_local"))
         return await self._authorise(method, headers) if self._closed and needs_key else None
 
     async def _authorise(self, method: str, headers: Headers) -> str:
         scheme, _, secret = headers.get("authorization", "").partition(" ")
         key = await self._keys.get(digest(secret.strip())) if scheme.lower() == "bearer" else None
         if key is None:
-            raise Unauthorized("Send a key that is in use, as `Authorization: Bearer KEY`.")
+            raise Unauthorized(Message("access.key_needed"))
         if key.scope != "write" and method not in ("GET", "HEAD"):
-            raise Forbidden("This key may only read; use one with the scope `write`.")
+            raise Forbidden(Message("access.read_only"))
         return key.name
 
 

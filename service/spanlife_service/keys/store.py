@@ -11,6 +11,7 @@ from typing import Literal
 import sqlalchemy as sa
 
 from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife_service.store.database import Database, now, take_lock
 from spanlife_service.store.tables import api_keys
 
@@ -35,12 +36,12 @@ def digest(secret: str) -> str:
 def create_key(database: Database, name: str, scope: Scope) -> str:
     """The secret, which is stored nowhere."""
     if not re.fullmatch(r"\w[\w.@ -]{0,99}", name):
-        raise InvalidInput("A key's name is up to 100 letters, digits, spaces, dots, hyphens and underscores.")
+        raise InvalidInput(Message("key.bad_name"))
     secret = f"spl_{secrets.token_urlsafe(32)}"
     with database.write() as connection:
         take_lock(connection, "keys")
         if connection.scalar(sa.select(api_keys.c.name).where(api_keys.c.name == name)):
-            raise InvalidInput(f"The name '{name}' is taken, by a key in use or a revoked one; choose another.")
+            raise InvalidInput(Message("key.name_taken", name=name))
         row = {"name": name, "sha256": digest(secret), "scope": scope, "created_at": now(connection)}
         connection.execute(api_keys.insert().values(row))
     return secret
@@ -53,7 +54,7 @@ def revoke_key(database: Database, name: str) -> None:
         if not connection.execute(
             api_keys.update().where(api_keys.c.name == name).values(revoked_at=revoked_at)
         ).rowcount:
-            raise InvalidInput(f"There is no key '{name}'; `spanlife keys list` shows the names.")
+            raise InvalidInput(Message("key.not_found", name=name))
 
 
 def list_keys(database: Database) -> list[Key]:

@@ -14,10 +14,11 @@ from pathlib import Path
 from typing import Any, BinaryIO, Literal
 
 from spanlife.core.errors import InvalidInput, LimitExceeded
+from spanlife.messages import Message
 from spanlife_service.problems import Problem
 from spanlife_service.sandbox.pipes import take_standard_input
 
-Message = tuple[Literal["progress", "returned", "raised", "bug"], Any]
+Reply = tuple[Literal["progress", "returned", "raised", "bug"], Any]
 
 _PROGRESS_SECONDS = 0.05
 
@@ -27,7 +28,7 @@ class _Channel:
         self._stream = stream
         self._progress_sent = 0.0
 
-    def send(self, message: Message) -> None:
+    def send(self, message: Reply) -> None:
         pickle.dump(message, self._stream, pickle.HIGHEST_PROTOCOL)
         self._stream.flush()
 
@@ -62,14 +63,14 @@ def _receive(pipe: BinaryIO, calls: "queue.SimpleQueue[bytes]") -> None:
         os._exit(0)
 
 
-def _call(call: bytes, channel: _Channel) -> Message:
+def _call(call: bytes, channel: _Channel) -> Reply:
     try:
         function, arguments = pickle.loads(call)
         return "returned", function(*arguments, channel.progress)
     except (InvalidInput, Problem) as error:
         return "raised", error
     except MemoryError:
-        return "raised", LimitExceeded("The work needs more memory than the machine has; make the input smaller.")
+        return "raised", LimitExceeded(Message("work.out_of_memory"))
     except BaseException:  # A panic in a Rust library is no Exception.
         return "bug", traceback.format_exc()
 

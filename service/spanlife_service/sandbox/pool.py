@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import anyio.to_thread
 
+from spanlife.messages import Message
 from spanlife_service.problems import Unavailable
 from spanlife_service.sandbox.process import ChildDied, Sandbox
 from spanlife_service.settings import Settings
@@ -27,7 +28,7 @@ class SandboxPool:
         try:
             return await anyio.to_thread.run_sync(work, sandbox)
         except ChildDied:
-            raise Unavailable("The process doing this work was killed. If it happens again, add memory.") from None
+            raise Unavailable(Message("work.killed")) from None
         finally:
             self._idle.put_nowait(sandbox)
 

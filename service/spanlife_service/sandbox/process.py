@@ -15,10 +15,11 @@ import psutil
 
 from spanlife.core.errors import LimitExceeded
 from spanlife.core.progress import Progress, no_progress
+from spanlife.messages import Message
 from spanlife_service.settings import Settings
 
 if TYPE_CHECKING:
-    from spanlife_service.sandbox.child import Message
+    from spanlife_service.sandbox.child import Reply
 
 T = TypeVar("T")
 
@@ -71,7 +72,7 @@ class Sandbox:
             return cast(T, value)
         raise value if kind == "raised" else ChildBug(value)
 
-    def _wait(self, child: "_Child", watch: Progress) -> "Message":
+    def _wait(self, child: "_Child", watch: Progress) -> "Reply":
         seconds, memory_mb = self._settings.job_seconds, self._settings.job_memory_mb
         deadline, share = time.monotonic() + seconds, 0.0
         while True:
@@ -83,14 +84,10 @@ class Sandbox:
                     return message
                 share = message[1]
             if time.monotonic() > deadline:
-                raise _past_limit(f"time limit of {seconds:g} s", "SPANLIFE_JOB_SECONDS")
+                raise LimitExceeded(Message("work.time_limit", seconds=seconds))
             if child.memory_mb() > memory_mb:
-                raise _past_limit(f"memory limit of {memory_mb} MB", "SPANLIFE_JOB_MEMORY_MB")
+                raise LimitExceeded(Message("work.memory_limit", memory_mb=memory_mb))
             watch(share)
-
-
-def _past_limit(limit: str, setting: str) -> LimitExceeded:
-    return LimitExceeded(f"The work passed its {limit}; make the input smaller, or raise {setting}.")
 
 
 class _Child:
@@ -101,7 +98,7 @@ class _Child:
         )
         self._stdin = cast(IO[bytes], self.process.stdin)
         self._usage = psutil.Process(self.process.pid)
-        self.messages: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
+        self.messages: queue.SimpleQueue[Reply | None] = queue.SimpleQueue()
         threading.Thread(target=self._receive, args=(self.process.stdout,), daemon=True).start()
 
     def send(self, function: Callable[..., Any], arguments: tuple[object, ...]) -> None:

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from spanlife.analyses.registry import find_analysis
 from spanlife.core.changes import FIRST_RUN, changed_rows, compare
-from spanlife.core.execution import Outcome
+from spanlife.execution import Outcome
 from spanlife_service.jobs.results import result_table
 from spanlife_service.schedules.store import last_success
 from spanlife_service.store.database import Database

@@ -7,7 +7,8 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from spanlife.core.errors import InvalidInput, located
-from spanlife.core.job import PENDING, Job, JobError
+from spanlife.core.job import PENDING, Job, JobError, status_in_words
+from spanlife.messages import Message
 from spanlife_service.jobs import submission
 from spanlife_service.jobs.store import newest_job
 from spanlife_service.jobs.submission import PinnedRequest
@@ -76,7 +77,7 @@ def _pin_or_explain(database: Database, schedule: sa.RowMapping) -> tuple[Pinned
         raise
     except Exception:
         logger.exception("Schedule '%s' could not start", schedule["name"])
-        error = JobError(code="internal", message="The run could not start; the worker's log has the details.")
+        error = JobError.saying("internal", Message("schedule.could_not_start"))
     return PinnedRequest(schedule["analysis"], pack_json(schedule["request"]), pack_json({}), [], set()), error
 
 
@@ -106,7 +107,7 @@ def _join(connection: sa.Connection, pending: Job, pinned: PinnedRequest, finger
     """The pending run serves, if it will give the very answer that a new one would."""
     its_request = connection.execute(sa.select(job_inputs.c.request).filter_by(job_id=pending.id)).scalar_one()
     if unpack_json(its_request) != unpack_json(pinned.request):
-        raise JobPending(f"Job {pending.id} of this schedule is {pending.status}, on older input; wait, or cancel it.")
+        raise JobPending(Message("schedule.busy", job_id=pending.id, status=status_in_words(pending.status)))
     connection.execute(jobs.update().filter_by(id=pending.id).values(background=False, fingerprint=fingerprint))
 
 

@@ -12,6 +12,7 @@ from spanlife_service.schedules import store
 from spanlife_service.schedules.firing import run_now
 from spanlife_service.schedules.store import Schedule, ScheduleDefinition
 from spanlife_service.web.errors import documented
+from spanlife_service.web.language import reply_language
 from spanlife_service.web.paging import NamePageQuery, Page, page_of
 from spanlife_service.web.routing import StrictRoute
 from spanlife_service.web.service import ServiceDep
@@ -39,18 +40,18 @@ def put_schedule(name: Name, body: JsonBody, response: Response, service: Servic
     """Creates or replaces a schedule. Its request is checked now, as a submit would check it."""
     schedule, is_new = store.put_schedule(service.database, name, parse(ScheduleDefinition, load_json(body)))
     response.status_code = 201 if is_new else 200
-    return schedule
+    return schedule.in_language(reply_language.get())
 
 
 @router.get("")
 def list_schedules(query: Annotated[NamePageQuery, Query()], service: ServiceDep) -> Page[Schedule]:
     found = store.list_schedules(service.database, query.cursor, query.limit + 1)
-    return page_of([(schedule.name, schedule) for schedule in found], query.limit)
+    return page_of([(schedule.name, schedule.in_language(reply_language.get())) for schedule in found], query.limit)
 
 
 @router.get("/{name}", responses=documented(NotFound))
 def get_schedule(name: Name, service: ServiceDep) -> Schedule:
-    return store.get_schedule(service.database, name)
+    return store.get_schedule(service.database, name).in_language(reply_language.get())
 
 
 @router.post(

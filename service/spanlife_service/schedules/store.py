@@ -1,7 +1,7 @@
 """Schedules in SQL."""
 
 from datetime import UTC, datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import sqlalchemy as sa
 from pydantic import StringConstraints
@@ -11,6 +11,7 @@ from spanlife.core.changes import Changes
 from spanlife.core.errors import located
 from spanlife.core.job import Job
 from spanlife.core.schema import Input, Name, Output
+from spanlife.messages import Lang, Message
 from spanlife_service.jobs.store import newest_job
 from spanlife_service.jobs.submission import pin_request
 from spanlife_service.problems import NotFound
@@ -42,6 +43,9 @@ class Schedule(Output):
     last_changes: Changes | None
     """What the newest successful run found changed."""
 
+    def in_language(self, lang: Lang) -> Self:
+        return self.model_copy(update={"last_job": self.last_job and self.last_job.in_language(lang)})
+
 
 def put_schedule(database: Database, name: str, definition: ScheduleDefinition) -> tuple[Schedule, bool]:
     """The schedule, and whether it is new."""
@@ -64,7 +68,7 @@ def put_schedule(database: Database, name: str, definition: ScheduleDefinition) 
 def schedule_row(connection: sa.Connection, name: str) -> sa.RowMapping:
     row = connection.execute(schedules.select().where(schedules.c.name == name)).mappings().first()
     if row is None:
-        raise NotFound(f"There is no schedule '{name}'; GET /v1/schedules lists them.")
+        raise NotFound(Message("schedule.not_found", name=name))
     return row
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife_service.store import tables
 from spanlife_service.store.database import Database
 from spanlife_service.store.migration import migrate
@@ -17,7 +18,7 @@ from spanlife_service.store.migration import migrate
 def back_up(database: Database, file: Path) -> None:
     """A consistent snapshot, taken while the service runs. `file` appears only once it is whole."""
     if file.exists():
-        raise InvalidInput(f"{file} exists already; choose another name.")
+        raise InvalidInput(Message("backup.exists", file=file))
     with tempfile.TemporaryDirectory(dir=file.parent) as folder, database.read() as source:
         partial = Path(folder) / "backup.db"
         if database.is_sqlite:
@@ -42,7 +43,7 @@ def restore(file: Path, database: Database) -> None:
             migrate(backup)
             with backup.read() as source, database.write() as target:
                 if any(target.scalar(sa.select(sa.exists(table.select()))) for table in tables.metadata.sorted_tables):
-                    raise InvalidInput("The database holds data already; restore into an empty one.")
+                    raise InvalidInput(Message("backup.database_not_empty"))
                 _copy_tables(source, target)
                 if not database.is_sqlite:
                     _advance_sequences(target)
@@ -56,7 +57,7 @@ def _check_backup(file: Path) -> None:
     except sqlite3.Error:
         sound = False
     if not sound:
-        raise InvalidInput(f"{file} is not a whole Spanlife backup; use a file that `spanlife backup` wrote.")
+        raise InvalidInput(Message("backup.not_whole", file=file))
 
 
 def _copy_tables(source: sa.Connection, target: sa.Connection) -> None:

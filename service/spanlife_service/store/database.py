@@ -12,6 +12,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from spanlife.messages import Message
 from spanlife_service.problems import Problem, StorageFull, Unavailable
 
 _BUSY_SECONDS = 30
@@ -86,12 +87,12 @@ def _problem(error: Exception) -> Problem | None:
         or getattr(cause, "sqlstate", None) == _POSTGRESQL_DISK_FULL
         or getattr(cause, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
     ):
-        return StorageFull("The disk is full, and nothing was stored. Free some space, then try again.")
+        return StorageFull(Message("database.disk_full"))
     if getattr(cause, "sqlite_errorcode", None) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
-        return Unavailable("The database file is damaged. Restore a backup into an empty data folder.")
+        return Unavailable(Message("database.damaged"))
     lost = getattr(error, "connection_invalidated", False)
     if lost or isinstance(error, sa.exc.OperationalError | sa.exc.InterfaceError | sa.exc.TimeoutError):
-        return Unavailable("The database cannot be reached, or is too busy. Try again shortly.")
+        return Unavailable(Message("database.unreachable"))
     return None
 
 

@@ -5,6 +5,7 @@ from functools import cache
 import sqlalchemy as sa
 
 from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife_service.resources import resource_folder
 from spanlife_service.settings import Settings
 from spanlife_service.store.database import Database, shared_database, take_lock
@@ -15,7 +16,7 @@ def open_store(settings: Settings) -> Database:
     database = shared_database(settings.sql_url)
     if not is_current(database):
         if not database.is_sqlite:
-            raise InvalidInput("The database lacks this release's tables; run `spanlife migrate` first.")
+            raise InvalidInput(Message("database.not_migrated"))
         migrate(database)
     return database
 
@@ -41,7 +42,7 @@ def migrate(database: Database) -> None:
     with database.write() as connection:
         take_lock(connection, "migration")
         if revision_of(connection) not in (None, *_revisions()):
-            raise InvalidInput("The database was written by a newer release of Spanlife; upgrade this one.")
+            raise InvalidInput(Message("database.too_new"))
         config.attributes["connection"] = connection
         command.upgrade(config, "head")
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import sqlalchemy as sa
 
+from spanlife.messages import Message
 from spanlife_service.problems import NotFound
 from spanlife_service.store.database import Database
 
@@ -89,7 +90,7 @@ class Stored:
     def _parts(self, first: int) -> Iterator[tuple[int, bytes]]:
         columns = self.owner.table.c
         mine = (self.owner == self.key) & (columns.name == self.name)
-        gone = NotFound(f"'{self.name}' was deleted while it was being read.")
+        gone = NotFound(Message("database.deleted_meanwhile", name=self.name))
         with self.database.read() as connection:
             starts = list(connection.scalars(sa.select(columns.start).where(mine).order_by(columns.start)))
         if not starts:

@@ -8,13 +8,14 @@ from pathlib import Path
 from fastapi import Request
 
 from spanlife.core.json_input import MAX_JSON_BYTES
+from spanlife.messages import Message
 from spanlife_service.problems import TooLarge
 from spanlife_service.store.database import storage_errors
 from spanlife_service.web.scratch import scratch_folder
 
 
 async def json_body(request: Request) -> bytes:
-    chunks = _chunks(request, MAX_JSON_BYTES, "upload its tables as datasets")
+    chunks = _chunks(request, MAX_JSON_BYTES, Message("http.json_too_large", limit_mib=MAX_JSON_BYTES // 2**20))
     return b"".join([chunk async for chunk in chunks])
 
 
@@ -24,19 +25,18 @@ async def spooled_body(request: Request, limit: int) -> AsyncIterator[tuple[Path
     with storage_errors(), scratch_folder() as folder:
         file, sha256 = Path(folder) / "upload", hashlib.sha256()
         with file.open("wb") as stream:
-            async for chunk in _chunks(request, limit, "split the file and append its parts"):
+            async for chunk in _chunks(request, limit, Message("http.file_too_large", limit_mib=limit // 2**20)):
                 stream.write(chunk)
                 sha256.update(chunk)
         yield file, sha256.hexdigest()
 
 
-async def _chunks(request: Request, limit: int, remedy: str) -> AsyncIterator[bytes]:
-    too_large = TooLarge(f"The body is over the limit of {limit // 2**20} MiB; {remedy}.")
+async def _chunks(request: Request, limit: int, refusal: Message) -> AsyncIterator[bytes]:
     if int(request.headers.get("content-length", 0)) > limit:
-        raise too_large
+        raise TooLarge(refusal)
     size = 0
     async for chunk in request.stream():
         size += len(chunk)
         if size > limit:
-            raise too_large
+            raise TooLarge(refusal)
         yield chunk

@@ -10,6 +10,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from spanlife_service import logs
 from spanlife_service.web.errors import problem_response
+from spanlife_service.web.language import choose_language
 from spanlife_service.web.metrics import count_request
 
 logger = logging.getLogger(__name__)
@@ -17,6 +18,7 @@ logger = logging.getLogger(__name__)
 _REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{1,100}")
 # Asked over and over, so that their successes would drown the log.
 _POLLED = ("/v1/jobs/{job_id}", "/healthz", "/readyz", "/metrics")
+_HEADERS = ((b"x-content-type-options", b"nosniff"), (b"vary", b"Accept-Language"))
 
 
 class Gateway:
@@ -39,11 +41,11 @@ class Gateway:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
-                added = [(b"x-request-id", request_id.encode()), (b"x-content-type-options", b"nosniff")]
-                message["headers"] = [*message.get("headers", ()), *added]
+                message["headers"] = [*message.get("headers", ()), (b"x-request-id", request_id.encode()), *_HEADERS]
             await send(message)
 
         try:
+            choose_language(scope, headers)
             key = await scope["app"].state.access.admit(method, scope["path"], headers)
             await self._app(scope, receive, send_with_headers)
         except Exception as error:

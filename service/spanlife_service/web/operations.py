@@ -4,6 +4,7 @@ from fastapi import APIRouter, Response
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from spanlife.core.schema import Output
+from spanlife.messages import Message
 from spanlife.version import __version__
 from spanlife_service.problems import Unauthorized, Unavailable
 from spanlife_service.store.migration import is_current
@@ -29,7 +30,7 @@ async def check_health() -> Health:
 def check_readiness(service: ServiceDep) -> Health:
     """The database answers and has this release's schema. The broker is not asked: submitting works without it."""
     if not is_current(service.database):
-        raise Unavailable("The database's schema is not this release's; run `spanlife migrate`, or upgrade.")
+        raise Unavailable(Message("database.wrong_schema"))
     return Health()
 
 

@@ -8,8 +8,9 @@ from fastapi import Response
 from pydantic import Field, StringConstraints
 
 from spanlife.core.datasets import DatasetName
-from spanlife.core.errors import InvalidInput, listing
+from spanlife.core.errors import InvalidInput
 from spanlife.core.schema import Input, Output
+from spanlife.messages import Message
 from spanlife_service.store.parts import Stored
 
 if TYPE_CHECKING:
@@ -85,7 +86,7 @@ def _condition(schema: "pl.Schema", filters: Sequence[str]) -> "pl.Expr":
     for text in filters:
         column = max((name for name in schema if text.startswith(f"{name}:")), key=len, default=None)
         if column is None:
-            raise InvalidInput(f"Write '{text}' as column:value, with one of {listing(list(schema), 50)}.", "filter")
+            raise InvalidInput(Message("filter.malformed", text=text, columns=list(schema)), "filter")
         cells = pl.nth(list(schema).index(column))
         by_column.setdefault(column, []).append(_equals(cells, schema[column], text[len(column) + 1 :], column))
     return pl.all_horizontal(pl.lit(True), *(pl.any_horizontal(options) for options in by_column.values()))
@@ -98,11 +99,11 @@ def _equals(cells: "pl.Expr", dtype: "pl.DataType", value: str, column: str) -> 
         return cells.is_null()
     if dtype == pl.Boolean:
         if value.lower() not in ("true", "false"):
-            raise InvalidInput(f"Column '{column}' holds true or false, not '{value}'.", "filter")
+            raise InvalidInput(Message("filter.not_boolean", column=column, value=value), "filter")
         return cells == (value.lower() == "true")
     if not dtype.is_numeric():
         return cells.cast(pl.String) == pl.lit(value)
     try:
         return cells == float(value)
     except ValueError:
-        raise InvalidInput(f"Column '{column}' holds numbers, and '{value}' is not one.", "filter") from None
+        raise InvalidInput(Message("filter.not_number", column=column, value=value), "filter") from None

@@ -4,11 +4,12 @@ from collections.abc import Callable, Coroutine
 from typing import Any, get_origin
 
 from fastapi import Request, Response
-from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
 
 from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
+from spanlife_service.problems import BadParameters
 
 
 class StrictRoute(APIRoute):
@@ -21,9 +22,9 @@ class StrictRoute(APIRoute):
             query = request.query_params
             for name in query:
                 if name not in repeatable:
-                    raise _refusal((name, "Unknown parameter; remove it."))
+                    raise BadParameters(Message("http.unknown_parameter"), name)
                 if not repeatable[name] and len(query.getlist(name)) > 1:
-                    raise _refusal((name, "This parameter takes one value; give it once."))
+                    raise BadParameters(Message("http.repeated_parameter"), name)
             try:
                 return await handle(request)
             except InvalidInput as error:
@@ -32,7 +33,7 @@ class StrictRoute(APIRoute):
                     fault.field and fault.field[0] in repeatable and fault.line is None and fault.column is None
                     for fault in error.faults
                 ):
-                    raise _refusal(*((fault.field[0], fault.message) for fault in error.faults)) from None
+                    raise BadParameters.of(error.faults) from None
                 raise
 
         return handle_strictly
@@ -47,7 +48,3 @@ class StrictRoute(APIRoute):
             else:
                 kinds[parameter.alias] = kind
         return {name: get_origin(kind) is list for name, kind in kinds.items()}
-
-
-def _refusal(*faults: tuple[str | int, str]) -> RequestValidationError:
-    return RequestValidationError([{"loc": ("query", name), "msg": message} for name, message in faults])

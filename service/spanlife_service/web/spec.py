@@ -8,7 +8,16 @@ from fastapi.openapi.utils import get_openapi
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
+from spanlife_service.web.language import LANGUAGES
+
 _SCHEMAS = "#/components/schemas/{model}"
+_LANG = {
+    "name": "lang",
+    "in": "query",
+    "required": False,
+    "description": "The language of warnings, errors and reports. Without it, `Accept-Language` decides.",
+    "schema": {"type": "string", "enum": list(LANGUAGES)},
+}
 
 
 def schema_of(model: type[BaseModel]) -> dict[str, str]:
@@ -27,11 +36,13 @@ def build_spec(app: FastAPI, models: Sequence[type[BaseModel]]) -> dict[str, Any
     components = spec["components"]
     components["schemas"] = dict(sorted((extra["$defs"] | components["schemas"]).items()))
     components["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
-    for operations in spec["paths"].values():
+    for path, operations in spec["paths"].items():
         for operation in operations.values():
             if "401" in operation["responses"]:
                 # The empty alternative is the service that has no key yet.
                 operation["security"] = [{"key": []}, {}]
+            if path.startswith("/v1"):
+                operation.setdefault("parameters", []).append(dict(_LANG))
             for parameter in operation.get("parameters", ()):
                 parameter["schema"] = _without_null(parameter["schema"])
                 # Swagger UI fills in a parameter's own example, not its schema's.

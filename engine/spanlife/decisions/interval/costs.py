@@ -14,8 +14,8 @@ from spanlife.decisions.interval.curves import Curves
 from spanlife.decisions.interval.repair import Renewal, Reset, Upkeep
 from spanlife.decisions.interval.result import IntervalOutcome
 from spanlife.decisions.interval.spec import InspectionIntervalRequest
-from spanlife.structure.fault_tree import compile_tree
-from spanlife.structure.fault_tree_spec import fault_tree_of
+from spanlife.structure.fault_tree.compiled import compile_tree
+from spanlife.structure.fault_tree.spec import fault_tree_of
 
 MAX_DIAGRAM_TERMS = 10_000_000_000
 

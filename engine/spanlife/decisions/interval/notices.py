@@ -7,7 +7,7 @@ from spanlife.core.notices import Notice
 from spanlife.decisions.interval.result import InspectionIntervalResult
 from spanlife.decisions.interval.sensitivity import NONE_MEETS_LIMIT
 from spanlife.decisions.interval.spec import InspectionIntervalRequest
-from spanlife.structure.fault_tree_spec import fault_tree_of
+from spanlife.structure.fault_tree.spec import fault_tree_of
 
 HIGH_ANNUAL_RISK = 0.1
 

@@ -9,8 +9,8 @@ from spanlife.core.errors import InvalidInput, listing
 from spanlife.core.schema import DiscountRate, Input, Money, Name, Probability
 from spanlife.corrosion.members import MAX_LOADS, CorrodingMember, ThicknessFraction
 from spanlife.corrosion.spec import CorrosionRequest, limit_effort
-from spanlife.structure.fault_tree_logic import FaultTree
-from spanlife.structure.fault_tree_spec import FaultTreeInput, fault_tree_of
+from spanlife.structure.fault_tree.logic import FaultTree
+from spanlife.structure.fault_tree.spec import FaultTreeInput, fault_tree_of
 
 RepairModel = Literal["reset", "renewal"]
 Years = Annotated[int, Field(ge=1, le=1000)]

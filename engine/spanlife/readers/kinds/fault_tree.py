@@ -9,8 +9,8 @@ from spanlife.core.validation import parse
 from spanlife.messages import Message
 from spanlife.readers.decoding import read_text
 from spanlife.readers.open_psa import read_open_psa
-from spanlife.structure.fault_tree_rows import StoredTree
-from spanlife.structure.fault_tree_spec import InlineFaultTree
+from spanlife.structure.fault_tree.rows import StoredTree
+from spanlife.structure.fault_tree.spec import InlineFaultTree
 
 MAX_CHARACTERS = 50_000_000
 

@@ -1,9 +1,6 @@
-"""Exact probabilities of fault trees, over arrays.
+"""Fault trees, and their exact probabilities over arrays.
 
-A tree is simplified (`graph`) and cut into independent parts (`modules`). A part whose inputs share nothing has a
+`logic`, `rows` and `spec` describe a tree, and need no NumPy, so the API can import them. `compiled` evaluates one:
+it is simplified (`graph`) and cut into independent parts (`modules`). A part whose inputs share nothing has a
 closed form (`closed_form`); any other becomes a decision diagram (`building`, `orders`, `diagram`).
 """
-
-from spanlife.structure.fault_tree.compiled import CompiledTree, Importance, compile_tree
-
-__all__ = ["CompiledTree", "Importance", "compile_tree"]

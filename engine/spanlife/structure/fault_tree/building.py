@@ -14,6 +14,7 @@ from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
 from spanlife.core.errors import LimitExceeded
+from spanlife.messages import Message
 from spanlife.structure.fault_tree.diagram import Diagram
 from spanlife.structure.fault_tree.graph import Formula, Graph, inputs_first
 from spanlife.structure.fault_tree.orders import leaf_orders
@@ -62,10 +63,7 @@ def _turns(orders: list[list[int]], max_nodes: int) -> Iterator[tuple[list[int],
 
 
 def too_many_nodes(max_nodes: int) -> LimitExceeded:
-    return LimitExceeded(
-        f"The tree's decision diagram passes the limit of {max_nodes:,} nodes with the variable orders tried. "
-        "Merge events that always act together, or analyse the tree in parts."
-    )
+    return LimitExceeded(Message("tree.too_many_nodes", limit=max_nodes))
 
 
 def _on_a_deep_stack(attempt: Callable[[], Diagram | None]) -> Diagram | None:

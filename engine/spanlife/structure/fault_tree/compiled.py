@@ -10,14 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spanlife.core.arrays import Floats
-from spanlife.core.errors import InvalidInput, listing
+from spanlife.core.errors import InvalidInput
 from spanlife.core.progress import Progress, no_progress
+from spanlife.messages import Message
 from spanlife.structure.fault_tree.building import MAX_NODES, build_diagram, too_many_nodes
 from spanlife.structure.fault_tree.closed_form import TRIGGERS, any_occurs
 from spanlife.structure.fault_tree.graph import ALWAYS, simplified
+from spanlife.structure.fault_tree.logic import FaultTree
 from spanlife.structure.fault_tree.modules import split
 from spanlife.structure.fault_tree.part import Part
-from spanlife.structure.fault_tree_logic import FaultTree
 
 _MEMORY_CELLS = 2**22
 _CACHE_CELLS = 2**17
@@ -132,7 +133,7 @@ def compile_tree(
         return CompiledTree(len(events), [Step(TRIGGERS["or"], np.arange(len(events)))])
     numbers = {name: row for row, name in enumerate(events)}
     if unknown := [name for name in tree.basic_events if name not in numbers]:
-        raise InvalidInput(f"These events of the tree are not defined: {listing(unknown)}. Define or remove them.")
+        raise InvalidInput(Message("tree.undefined_events", names=unknown))
     graph, top = simplified(tree, numbers, len(events))
     if top not in graph:  # An AND of nothing always occurs, and an OR of nothing never does.
         inputs = np.array([top] if top >= 0 else [], dtype=np.intp)

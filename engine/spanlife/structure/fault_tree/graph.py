@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from spanlife.structure.fault_tree_logic import FaultTree, GateType
+from spanlife.structure.fault_tree.logic import FaultTree, GateType
 
 NEVER, ALWAYS = -1, -2
 

@@ -6,7 +6,8 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NoReturn
 
-from spanlife.core.errors import InvalidInput, LimitExceeded, listing
+from spanlife.core.errors import InvalidInput, LimitExceeded
+from spanlife.messages import Message
 
 MAX_TERMS = 2000
 MAX_DEPTH = 100
@@ -54,7 +55,7 @@ def parse_expression(text: str, names: Collection[str], formulas: Mapping[str, N
     parser = _Parser(text, names, formulas)
     node = parser.sum()
     if parser.token:
-        parser.refuse("an operator")
+        parser.refuse(Message("expression.operator"))
     return node
 
 
@@ -62,16 +63,14 @@ def _operation(operator: str, *operands: Node) -> Operation:
     terms = 1 + sum(map(terms_in, operands))
     depth = 1 + max(operand.depth if isinstance(operand, Operation) else 0 for operand in operands)
     if terms > MAX_TERMS:
-        raise LimitExceeded(
-            f"With its formulas written out, this is over the limit of {MAX_TERMS:,} terms; shorten it."
-        )
+        raise LimitExceeded(Message("expression.too_long", limit=MAX_TERMS))
     _check_depth(depth)
     return Operation(operator, operands, terms, depth)
 
 
 def _check_depth(depth: int) -> None:
     if depth > MAX_DEPTH:
-        raise LimitExceeded(f"This is nested deeper than the limit of {MAX_DEPTH} operations; simplify it.")
+        raise LimitExceeded(Message("expression.too_deep", limit=MAX_DEPTH))
 
 
 class _Parser:
@@ -86,16 +85,18 @@ class _Parser:
         self.token, self.position = (match[0], match.start() + 1) if match else ("", 0)
         return passed
 
-    def refuse(self, expected: str) -> NoReturn:
-        found = f"{self.token[:40]!r} at character {self.position}" if self.token else "the end"
-        remedy = (
-            "write a power as **" if self.token == "^" else "use only numbers, names, + - * / **, ( ) and functions"
+    def refuse(self, expected: Message) -> NoReturn:
+        found = (
+            Message("expression.token", token=self.token[:40], position=self.position)
+            if self.token
+            else Message("expression.end")
         )
-        raise InvalidInput(f"Expected {expected}, but found {found}; {remedy}.")
+        remedy = Message("expression.power") if self.token == "^" else Message("expression.grammar")
+        raise InvalidInput(Message("expression.unexpected", expected=expected, found=found, remedy=remedy))
 
     def close(self) -> None:
         if self.token != ")":
-            self.refuse("an operator or ')'")
+            self.refuse(Message("expression.operator_or_bracket"))
         self.advance()
 
     def sum(self) -> Node:
@@ -131,24 +132,25 @@ class _Parser:
             return node
         if re.fullmatch(NUMBER, self.token):
             if math.isinf(float(self.token)):
-                raise InvalidInput(f"The number at character {self.position} is too large; change the units.")
+                raise InvalidInput(Message("expression.number_too_large", position=self.position))
             return float(self.advance())
         if not re.fullmatch(NAME, self.token):
-            self.refuse("a number, a name or '('")
+            self.refuse(Message("expression.operand"))
         name = self.advance()
         return self.call(name) if self.token == "(" else self.value_of(name)
 
     def call(self, name: str) -> Node:
         if name not in (*OF_ONE, *OF_MANY):
-            raise InvalidInput(f"There is no function '{name}'; use {listing([*OF_ONE, *OF_MANY])}, or * to multiply.")
+            raise InvalidInput(Message("expression.no_function", name=name, known=[*OF_ONE, *OF_MANY]))
         operands: list[Node] = []
         while not operands or self.token == ",":
             self.advance()
             operands.append(self.sum())
         self.close()
         if (len(operands) == 1) != (name in OF_ONE):
-            wanted = "one argument" if name in OF_ONE else "two or more arguments"
-            raise InvalidInput(f"'{name}' has {len(operands)} here; give it {wanted}.")
+            if name in OF_ONE:
+                raise InvalidInput(Message("expression.one_argument", name=name, count=len(operands)))
+            raise InvalidInput(Message("expression.more_arguments", name=name))
         return _operation(name, *operands)
 
     def value_of(self, name: str) -> Node:
@@ -158,5 +160,4 @@ class _Parser:
             return self.formulas[name]
         if name in CONSTANTS:
             return CONSTANTS[name]
-        known = listing([SHAKING, *self.names, *self.formulas], 30)
-        raise InvalidInput(f"'{name}' is no variable, formula or value of the conditions; define it, or use {known}.")
+        raise InvalidInput(Message("expression.unknown_name", name=name, known=[SHAKING, *self.names, *self.formulas]))

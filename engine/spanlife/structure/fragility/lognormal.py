@@ -8,16 +8,14 @@ from scipy.special import chdtrc, log_ndtr, ndtr, ndtri, xlogy
 
 from spanlife.core.arrays import Floats
 from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 
 MAX_SIGMA_LN = 3.0
 NO_SPREAD = 1e-7
 """Capacities are found to about this relative precision, so a smaller spread is none."""
 MIN_RUNS_FOR_TEST = 5
 NEWTON_STEPS = 200
-TOO_FLAT = (
-    f"The chance of failure barely rises with the shaking (sigma_ln over {MAX_SIGMA_LN:g}), so no usable curve fits; "
-    "check the input, and for results cover a wider range of shaking."
-)
+TOO_FLAT = Message("fragility.too_flat", limit=MAX_SIGMA_LN)
 
 
 @dataclass(frozen=True)
@@ -104,7 +102,7 @@ def _probit(design: Floats, runs: Floats, failures: Floats) -> tuple[Floats, Flo
         while log_likelihood(coefficients + step) < reached:
             step /= 2
         coefficients = coefficients + step
-    raise InvalidInput("Failures and survivals barely overlap, so the spread cannot be estimated; add runs there.")
+    raise InvalidInput(Message("fragility.little_overlap"))
 
 
 def deviance_test(curve: Lognormal, shaking: Floats, runs: Floats, failures: Floats) -> tuple[float, float | None]:

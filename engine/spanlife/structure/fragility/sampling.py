@@ -7,6 +7,7 @@ import numpy as np
 from spanlife.core.arrays import Floats
 from spanlife.core.errors import InvalidInput
 from spanlife.core.progress import Progress
+from spanlife.messages import Message
 from spanlife.structure.fragility.capacity import GRID, Capacities, find_capacities
 from spanlife.structure.fragility.evaluation import Values, of_shaking
 from spanlife.structure.fragility.expression import Node, names_in
@@ -15,14 +16,6 @@ from spanlife.structure.fragility.spec import CorrosionCondition, FragilityReque
 
 BATCH = 16_384
 MAX_LEFT_OUT = 0.01
-
-# By field of SamplesLeftOut: what such samples do, and the remedy.
-FAULTS = {
-    "fail_without_shaking": ("fail with no shaking", "check the sign, and make positive quantities lognormal"),
-    "never_fail": (f"never fail, up to a = {GRID[-1]:g}", "check that the expression falls below 0 as a grows"),
-    "undefined": ("give NaN", "look for a root, power or logarithm of a negative number, or for 0 / 0"),
-    "not_monotone": ("are not monotone: they fail, then hold at stronger shaking", "make the sign change once"),
-}
 
 
 def _draw(variable: RandomVariable, normal: Floats) -> Floats:
@@ -63,13 +56,18 @@ def count_left_out(capacities: Capacities) -> SamplesLeftOut:
         not_monotone=not_monotone,
     )
     if sum(vars(left_out).values()) > MAX_LEFT_OUT * len(shaking):
-        message = f"Of {len(shaking):,} samples, {describe(left_out)}. A fit can leave out at most {MAX_LEFT_OUT:.0%}."
-        raise InvalidInput(message)
+        raise InvalidInput(
+            Message("fragility.too_many_left_out", samples=len(shaking), faults=describe(left_out), limit=MAX_LEFT_OUT)
+        )
     return left_out
 
 
-def describe(left_out: SamplesLeftOut) -> str:
-    counts = vars(left_out)
-    return ", and ".join(
-        f"{counts[name]:,} {what} ({remedy})" for name, (what, remedy) in FAULTS.items() if counts[name]
-    )
+def describe(left_out: SamplesLeftOut) -> list[Message]:
+    """What the samples that are left out do, and the remedies."""
+    faults = [
+        Message("samples.fail_without_shaking", count=left_out.fail_without_shaking),
+        Message("samples.never_fail", count=left_out.never_fail, strongest=GRID[-1]),
+        Message("samples.undefined", count=left_out.undefined),
+        Message("samples.not_monotone", count=left_out.not_monotone),
+    ]
+    return [fault for fault in faults if fault.params["count"]]

@@ -8,8 +8,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints, model_validator
 
-from spanlife.core.errors import InvalidInput, LimitExceeded, listing, located
+from spanlife.core.errors import InvalidInput, LimitExceeded, located
 from spanlife.core.schema import Input, Name, Seed
+from spanlife.messages import Message
 from spanlife.seismic.hazard_spec import IntensityUnit, Shaking
 from spanlife.structure.fragility.expression import (
     NAME,
@@ -51,13 +52,13 @@ class RandomVariable(Input):
     @model_validator(mode="after")
     def _has_a_spread(self) -> Self:
         if (self.cov is None) == (self.sd is None):
-            raise InvalidInput("Give either cov or sd.", "cov")
+            raise InvalidInput(Message("fragility.cov_or_sd"), "cov")
         if self.distribution == "lognormal" and self.mean <= 0:
-            raise InvalidInput("A lognormal variable is positive; give a mean above 0, or use a normal one.", "mean")
+            raise InvalidInput(Message("fragility.lognormal_mean"), "mean")
         if self.distribution == "lognormal" and self.spread > 10 * self.mean:
-            raise InvalidInput("Give a lognormal variable an sd of at most 10 times its mean.", "sd")
+            raise InvalidInput(Message("fragility.lognormal_spread"), "sd")
         if self.cov and self.mean == 0:
-            raise InvalidInput("A mean of 0 has no coefficient of variation; give sd instead.", "cov")
+            raise InvalidInput(Message("fragility.zero_mean"), "cov")
         return self
 
     @property
@@ -89,7 +90,7 @@ class ShakingResult(Input):
     @model_validator(mode="after")
     def _within_the_runs(self) -> Self:
         if self.failures > self.runs:
-            raise InvalidInput(f"There are more failures than the {self.runs:,} runs; correct one.", "failures")
+            raise InvalidInput(Message("fragility.too_many_failures", runs=self.runs), "failures")
         return self
 
 
@@ -105,23 +106,20 @@ def counts_by_stage(rows: list[ShakingResult]) -> dict[float, Counts]:
     return stages
 
 
-def _why_no_fit(counts: Counts) -> str | None:
+def _why_no_fit(counts: Counts) -> Message | None:
     """The likelihood has a maximum with a rising curve exactly when none of these holds."""
     failed = {level: failures for level, (_, failures) in counts.items() if failures}
     survived = {level: runs - failures for level, (runs, failures) in counts.items() if runs > failures}
     if not failed:
-        return "no run fails (complete separation); add runs at stronger shaking"
+        return Message("fragility.none_fail")
     if not survived:
-        return "every run fails (complete separation); add runs at weaker shaking"
+        return Message("fragility.all_fail")
     if len(counts) == 1:
-        return "all runs are at one level of shaking, which cannot give a spread; add runs at other levels"
+        return Message("fragility.one_level")
     if max(survived) <= min(failed):
-        return (
-            f"the results show separation: no run fails below {min(failed):g} and none survives above "
-            f"{max(survived):g}, so the spread cannot be estimated; add runs near there until the two overlap"
-        )
+        return Message("fragility.separation", weakest_failure=min(failed), strongest_survival=max(survived))
     if _mean_log(failed) <= _mean_log(survived):
-        return "failures do not become likelier as the shaking grows; check that they are not counts of survivals"
+        return Message("fragility.not_rising")
     return None
 
 
@@ -152,13 +150,12 @@ class FragilityRequest(Input):
     @model_validator(mode="after")
     def _can_be_fitted(self) -> Self:
         if not self.modes and not self.results:
-            raise InvalidInput("Give modes, with a limit state for each, or the results of your own analyses.", "modes")
+            raise InvalidInput(Message("fragility.nothing_to_fit"), "modes")
         self._check_conditions()
         self._check_names()
         terms = sum(terms_in(tree) + TERMS_FOR_SEARCH for tree in self.limit_states().values())
         if (work := self.samples * len(self.conditions) * terms) > MAX_WORK:
-            message = f"Samples × conditions × terms is {work:,}, over the limit of {MAX_WORK:,}; use fewer samples."
-            raise LimitExceeded(message, "samples")
+            raise LimitExceeded(Message("fragility.too_much_work", work=work, limit=MAX_WORK), "samples")
         for mode, rows in self.results.items():
             with located("results", mode):
                 self._check_results(mode, rows)
@@ -169,12 +166,13 @@ class FragilityRequest(Input):
         for index, condition in enumerate(self.conditions):
             names = condition.values().keys()
             if len(names) > MAX_NAMES:
-                raise LimitExceeded(f"This is over the limit of {MAX_NAMES} values; give fewer.", "conditions", index)
+                raise LimitExceeded(Message("fragility.too_many_values", limit=MAX_NAMES), "conditions", index)
             if names != first:
-                message = f"Only some conditions give {listing(sorted(names ^ first))}; give each the same values."
-                raise InvalidInput(message, "conditions", index)
+                raise InvalidInput(
+                    Message("fragility.conditions_differ", names=sorted(names ^ first)), "conditions", index
+                )
             if any(other.corroded_years == condition.corroded_years for other in self.conditions[:index]):
-                raise InvalidInput("An earlier condition has the same corroded_years; keep one.", "conditions", index)
+                raise InvalidInput(Message("fragility.repeated_stage"), "conditions", index)
 
     def _check_names(self) -> None:
         places: list[tuple[tuple[str | int, ...], str]] = [
@@ -185,23 +183,21 @@ class FragilityRequest(Input):
         uses = Counter(name for _, name in places)
         for place, name in reversed(places):
             if not re.fullmatch(NAME, name):
-                raise InvalidInput("Use letters, digits and _ in a name, and no digit first.", *place, name)
+                raise InvalidInput(Message("fragility.bad_name"), *place, name)
             if name in RESERVED:
-                raise InvalidInput(
-                    f"Choose another name: {listing(RESERVED, 20)} have their own meaning.", *place, name
-                )
+                raise InvalidInput(Message("fragility.reserved_name", reserved=RESERVED), *place, name)
             if uses[name] > 1:
-                raise InvalidInput("This name is defined twice; rename one.", *place, name)
+                raise InvalidInput(Message("fragility.repeated_name"), *place, name)
 
     def _check_results(self, mode: str, rows: list[ShakingResult]) -> None:
         if mode in self.modes:
-            raise InvalidInput("This mode also has a limit state; keep one, or rename it.")
+            raise InvalidInput(Message("fragility.mode_twice"))
         stages = counts_by_stage(rows)
         if len(stages) > MAX_STAGES:
-            raise LimitExceeded(f"There are {len(stages):,} values of corroded_years, over the limit of {MAX_STAGES}.")
+            raise LimitExceeded(Message("fragility.too_many_stages", count=len(stages), limit=MAX_STAGES))
         for years, counts in stages.items():
             if reason := _why_no_fit(counts):
-                raise InvalidInput(f"At {years:g} corroded years, {reason}.")
+                raise InvalidInput(Message("fragility.no_fit", years=years, reason=reason))
 
     def limit_states(self) -> dict[str, Node]:
         """Each mode's tree, with its formulas written out."""
@@ -215,7 +211,7 @@ class FragilityRequest(Input):
             with located("modes", mode):
                 modes[mode] = parse_expression(text, names, formulas)
                 if SHAKING not in names_in(modes[mode]):
-                    raise InvalidInput(f"This does not depend on the shaking; use '{SHAKING}' for it.")
+                    raise InvalidInput(Message("fragility.no_shaking", symbol=SHAKING))
         return modes
 
     def _formulas_in_order(self) -> list[str]:
@@ -224,5 +220,4 @@ class FragilityRequest(Input):
             return list(TopologicalSorter(uses).static_order())
         except CycleError as error:
             cycle = error.args[1]
-            message = f"These formulas are defined by each other: {listing(cycle)}; break the cycle."
-            raise InvalidInput(message, "formulas", cycle[0]) from None
+            raise InvalidInput(Message("fragility.formula_cycle", cycle=cycle), "formulas", cycle[0]) from None

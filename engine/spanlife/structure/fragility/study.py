@@ -10,9 +10,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from spanlife.core.arrays import Floats
-from spanlife.core.errors import InvalidInput, listing
-from spanlife.core.notices import Notice
+from spanlife.core.errors import InvalidInput
+from spanlife.core.notices import Notice, warning
 from spanlife.core.progress import Progress, part_of
+from spanlife.messages import Message
 from spanlife.structure.fragility.capacity import Capacities
 from spanlife.structure.fragility.expression import Node, names_in
 from spanlife.structure.fragility.lognormal import Lognormal, deviance_test, fit_capacities, fit_counts, ks_distance
@@ -55,7 +56,7 @@ def _at_stage(field: str, mode: str, years: float) -> Iterator[None]:
     try:
         yield
     except InvalidInput as error:
-        raise InvalidInput(f"At {years:g} corroded years: {error}", field, mode) from None
+        raise InvalidInput(Message("fragility.at_stage", years=years, cause=error.message), field, mode) from None
 
 
 def _from_samples(years: float, capacities: Capacities) -> FittedFragility:
@@ -103,38 +104,31 @@ def _figures(curve: Lognormal, shaking: Floats, runs: Floats, failures: Floats) 
 def _about_names(request: FragilityRequest, trees: dict[str, Node]) -> Iterator[Notice]:
     used = {STAGE, *(name for tree in trees.values() for name in names_in(tree))}
     if unused := [name for name in (*request.variables, *request.conditions[0].values()) if name not in used]:
-        yield Notice(code="unused_name", message=f"No mode uses {listing(unused)}. Check the expressions.")
+        yield warning("unused_name", names=unused)
 
 
 def _about_fits(mode: str, rows: list[FittedFragility], samples: int) -> Iterator[Notice]:
-    def where(found: list[FittedFragility]) -> str:
-        return f"For '{mode}' at {', '.join(f'{row.corroded_years:g}' for row in found)} corroded years"
+    def stages(found: list[FittedFragility]) -> Message:
+        return Message("fragility.stages", mode=mode, years=[row.corroded_years for row in found])
 
     for row in rows:
-        if faults := describe(row.left_out):
-            bias = " The curve understates the risk from weak shaking." if row.left_out.fail_without_shaking else ""
-            message = f"{where([row])}, the fit leaves out some of the {samples:,} samples: {faults}.{bias}"
-            yield Notice(code="samples_left_out", message=message)
+        faults = describe(row.left_out)
+        if row.left_out.fail_without_shaking:
+            yield warning("samples_left_out.risk_understated", stages=stages([row]), samples=samples, faults=faults)
+        elif faults:
+            yield warning("samples_left_out", stages=stages([row]), samples=samples, faults=faults)
     most_distance = max(MAX_KS_DISTANCE, KS_NOISE / math.sqrt(samples))
     if poor := [
         row
         for row in rows
         if (row.ks_distance or 0) > most_distance or (row.p_value is not None and row.p_value < MIN_P_VALUE)
     ]:
-        message = (
-            f"{where(poor)}, a lognormal fits poorly. Compare the curve with its points, most of all at weak shaking."
-        )
-        yield Notice(code="poor_fit", message=message)
+        yield warning("poor_fit", stages=stages(poor))
     if imprecise := [
         row
         for row in rows
         if row.mean_standard_error > MAX_MEAN_ERROR * row.mean or row.cov_standard_error > MAX_COV_ERROR * row.cov
     ]:
-        message = (
-            f"{where(imprecise)}, the standard error is over {MAX_MEAN_ERROR:.0%} of the mean or {MAX_COV_ERROR:.0%} "
-            "of the cov. Add runs or samples."
-        )
-        yield Notice(code="imprecise_fit", message=message)
+        yield warning("imprecise_fit", stages=stages(imprecise), of_mean=MAX_MEAN_ERROR, of_cov=MAX_COV_ERROR)
     if certain := [row for row in rows if not row.cov]:
-        message = f"{where(certain)}, every sample fails at the same shaking. Check that a random variable enters."
-        yield Notice(code="no_spread", message=message)
+        yield warning("no_spread", stages=stages(certain))

@@ -6,9 +6,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from spanlife.core.errors import InvalidInput, LimitExceeded, Path, listing, repeats
+from spanlife.core.errors import InvalidInput, LimitExceeded, Path, repeats
 from spanlife.core.schema import Input, Name
 from spanlife.corrosion.members import MAX_AGE_YEARS, MAX_LOADS
+from spanlife.messages import Message
 
 MAX_NODES = 10_000
 MAX_TRUSS_MEMBERS = 10_000
@@ -90,17 +91,18 @@ class CorrosionLimitsRequest(Input):
     @classmethod
     def _names_stay_apart(cls, cases: object) -> object:
         # Names are trimmed, after which one case would replace the other unseen.
-        if isinstance(cases, dict):
-            _refuse_repeats([str(name).strip() for name in cases], "load case has the name")
+        if isinstance(cases, dict) and (repeated := repeats(str(name).strip() for name in cases)):
+            raise InvalidInput(Message("truss.repeated_cases", names=repeated))
         return cases
 
     @model_validator(mode="after")
     def _is_one_truss(self) -> Self:
-        _refuse_repeats([node.id for node in self.nodes], "node has the id", "nodes")
-        _refuse_repeats([member.member_id for member in self.members], "member has the member_id", "members")
+        if repeated := repeats(node.id for node in self.nodes):
+            raise InvalidInput(Message("truss.repeated_nodes", names=repeated), "nodes")
+        if repeated := repeats(member.member_id for member in self.members):
+            raise InvalidInput(Message("truss.repeated_members", names=repeated), "members")
         if (size := len(self.members) * len(self.load_cases)) > MAX_MEMBER_CASES:
-            cause = f"Members × load cases is {size:,}, over the limit of {MAX_MEMBER_CASES:,}"
-            raise LimitExceeded(f"{cause}; keep the load cases that matter.", "load_cases")
+            raise LimitExceeded(Message("truss.too_many_cases", size=size, limit=MAX_MEMBER_CASES), "load_cases")
         nodes = {node.id: node for node in self.nodes}
         self._check_members(nodes)
         self._check_loads(nodes)
@@ -111,22 +113,22 @@ class CorrosionLimitsRequest(Input):
         for index, member in enumerate(self.members):
             for field, node in (("start", member.start), ("end", member.end)):
                 if node not in nodes:
-                    cause = f"Member '{member.member_id}' names the node '{node}', which is not in nodes"
-                    raise InvalidInput(f"{cause}; add it, or correct the name.", "members", index, field)
+                    message = Message("truss.member_node_unknown", member=member.member_id, node=node)
+                    raise InvalidInput(message, "members", index, field)
             if math.dist(nodes[member.start].position, nodes[member.end].position) < MIN_LENGTH_M:
-                cause = f"Member '{member.member_id}', from '{member.start}' to '{member.end}', has no length"
-                raise InvalidInput(f"{cause}; its nodes must be at least {MIN_LENGTH_M:g} m apart.", "members", index)
+                message = Message(
+                    "truss.no_length", member=member.member_id, start=member.start, end=member.end, least_m=MIN_LENGTH_M
+                )
+                raise InvalidInput(message, "members", index)
 
     def _check_loads(self, nodes: dict[str, TrussNode]) -> None:
         is_plane = self.dimensions == 2
         for path, load in self._loads():
             if load.node not in nodes:
-                cause = f"A load acts on the node '{load.node}', which is not in nodes"
-                raise InvalidInput(f"{cause}; add it, or correct the name.", *path, "node")
+                raise InvalidInput(Message("truss.load_node_unknown", node=load.node), *path, "node")
             if is_plane and load.fz_kn and "z" not in nodes[load.node].fixed:
                 raise InvalidInput(
-                    f"Every node has the same z_m, so this is a plane truss, and a mechanism under the load along z "
-                    f"at '{load.node}'; load it along x and y only, or model it in space with its bracing.",
+                    Message("truss.load_out_of_plane", node=load.node),
                     *path,
                     "fz_kn",
                 )
@@ -142,10 +144,4 @@ class CorrosionLimitsRequest(Input):
         joined = {node for member in self.members for node in (member.start, member.end)}
         axes = set(AXES[: self.dimensions])
         if loose := [node.id for node in self.nodes if node.id not in joined and not axes <= set(node.fixed)]:
-            cause = f"The truss is a mechanism: no member reaches {listing(loose)}"
-            raise InvalidInput(f"{cause}; connect or remove each such node.", "nodes")
-
-
-def _refuse_repeats(names: list[str], what: str, *field: str) -> None:
-    if repeated := repeats(names):
-        raise InvalidInput(f"More than one {what} {listing(repeated)}; give each its own.", *field)
+            raise InvalidInput(Message("truss.loose_nodes", nodes=loose), "nodes")

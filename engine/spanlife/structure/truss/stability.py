@@ -6,7 +6,8 @@ The tests use the geometry alone, so no choice of sections can hide a mechanism 
 import numpy as np
 
 from spanlife.core.arrays import Floats
-from spanlife.core.errors import InvalidInput, listing
+from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife.structure.truss.geometry import Geometry
 from spanlife.structure.truss.stiffness import factorise
 
@@ -25,10 +26,10 @@ def refuse_mechanism(geometry: Geometry) -> None:
     modes = _softest_modes(geometry)
     stretches = np.linalg.norm(geometry.compatibility @ modes, axis=0)
     if (is_loose := stretches < NO_STRETCH).any():
-        raise _mechanism(geometry, modes[:, is_loose], "a mechanism")
+        raise _mechanism(geometry, modes[:, is_loose], Message("truss.mechanism"))
     is_loose = stretches < [_stretch_owed_to_position(geometry, mode) for mode in modes.T]
     if is_loose.any():
-        what = f"nearly a mechanism (shifting nodes by {POSITION_TOLERANCE:.1%} of a member's length would make it one)"
+        what = Message("truss.nearly_mechanism", tolerance=POSITION_TOLERANCE)
         raise _mechanism(geometry, modes[:, is_loose], what)
 
 
@@ -40,11 +41,10 @@ def _refuse_unbraced_nodes(geometry: Geometry) -> None:
     # Two members that lean by twice the tolerance: their node is out of place one way, and its neighbours the other.
     unbraced = np.flatnonzero(weakest < 2 * (2 * POSITION_TOLERANCE) ** 2)
     if unbraced.size:
-        names = listing([geometry.node_ids[node] for node in unbraced])
-        shape = "one line" if geometry.dimensions == 2 else "one line or one plane"
+        names = [geometry.node_ids[node] for node in unbraced]
+        shape = Message("truss.line") if geometry.dimensions == 2 else Message("truss.line_or_plane")
         raise InvalidInput(
-            f"The truss is a mechanism: at {names}, the members and supports lie in {shape}, or very nearly, "
-            f"and nothing holds the node across it; {_remedy(geometry, 'brace, support or remove each such node')}.",
+            _with_plane_hint(geometry, Message("truss.unbraced", nodes=names, shape=shape)),
             "nodes",
             *([int(unbraced[0])] if unbraced.size == 1 else []),
         )
@@ -77,16 +77,16 @@ def _stretch_owed_to_position(geometry: Geometry, mode: Floats) -> float:
     return float(POSITION_TOLERANCE * shortest @ np.linalg.norm(gradient, axis=1))
 
 
-def _mechanism(geometry: Geometry, modes: Floats, what: str) -> InvalidInput:
+def _mechanism(geometry: Geometry, modes: Floats, what: Message) -> InvalidInput:
     movement = np.max([np.linalg.norm(geometry.movements(mode), axis=1) for mode in modes.T], axis=0)
     folding = np.max([_folding(geometry, mode) for mode in modes.T], axis=0)
-    cause = f"The truss is {what}: {_foremost(geometry, movement)} can move without stretching any member"
+    moving = _foremost(geometry, movement)
     size_m = np.ptp(geometry.positions_m, axis=0).max()
     if folding.max() < 0.1 * movement.max() / size_m:
-        remedy = "no joint folds, so add supports (fixed) that stop it sliding and turning"
+        message = Message("truss.moves_as_one", what=what, moving=moving)
     else:
-        remedy = f"it folds at {_foremost(geometry, folding)}, so add a member or a support there"
-    return InvalidInput(f"{cause}; {_remedy(geometry, remedy)}.", "nodes")
+        message = Message("truss.folds", what=what, moving=moving, folding=_foremost(geometry, folding))
+    return InvalidInput(_with_plane_hint(geometry, message), "nodes")
 
 
 def _folding(geometry: Geometry, mode: Floats) -> Floats:
@@ -99,17 +99,17 @@ def _folding(geometry: Geometry, mode: Floats) -> Floats:
     return np.sqrt(np.maximum(misfit, 0))
 
 
-def _foremost(geometry: Geometry, amounts: Floats) -> str:
+def _foremost(geometry: Geometry, amounts: Floats) -> list[str]:
     """The nodes with a fair share of the largest amount, largest first."""
     shares = np.round(amounts / amounts.max(), 3)
-    return listing([geometry.node_ids[node] for node in np.argsort(-shares, kind="stable") if shares[node] >= 0.05])
+    return [geometry.node_ids[node] for node in np.argsort(-shares, kind="stable") if shares[node] >= 0.05]
 
 
-def _remedy(geometry: Geometry, usual: str) -> str:
+def _with_plane_hint(geometry: Geometry, message: Message) -> Message:
     extents = np.linalg.svd(geometry.positions_m - geometry.positions_m.mean(axis=0), compute_uv=False)
     if geometry.dimensions == 3 and extents[-1] < POSITION_TOLERANCE * extents[1]:
-        return f"{usual}. All the nodes lie in one plane: for a plane truss, give x_m and y_m and leave out z_m"
-    return usual
+        return Message("truss.in_one_plane", message=message)
+    return message
 
 
 def _outer(vectors: Floats) -> Floats:

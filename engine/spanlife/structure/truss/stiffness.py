@@ -5,7 +5,8 @@ from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
 from spanlife.core.arrays import Floats
-from spanlife.core.errors import InvalidInput, LimitExceeded, listing
+from spanlife.core.errors import InvalidInput, LimitExceeded
+from spanlife.messages import Message
 from spanlife.structure.truss.geometry import Geometry
 
 MAX_SOLVING_WORK = 50_000_000_000
@@ -21,8 +22,7 @@ def factorise(compatibility: sparse.csr_array, stiffnesses: Floats, shift: float
     # Positive definite, so it needs no pivoting, which would spoil the sparse order.
     factors = splu(sparse.csc_array(matrix), diag_pivot_thresh=0)
     if (work := factors.nnz * members) > MAX_SOLVING_WORK:
-        cause = f"Members × entries of the factorised stiffness is {work:,}, over the limit of {MAX_SOLVING_WORK:,}"
-        raise LimitExceeded(f"{cause}; use fewer members, or fewer that join distant nodes.", "members")
+        raise LimitExceeded(Message("truss.too_much_work", work=work, limit=MAX_SOLVING_WORK), "members")
     return factors
 
 
@@ -65,11 +65,13 @@ class Stiffness:
 
     def _too_inexact(self) -> InvalidInput:
         least, most = self._stiffnesses.argmin(), self._stiffnesses.argmax()
-        softest, stiffest = (listing([self._geometry.member_ids[index]]) for index in (least, most))
+        softest, stiffest = (self._geometry.member_ids[index] for index in (least, most))
         return InvalidInput(
-            "The truss is too near a mechanism for its forces to be found accurately: it is extremely slender, or "
-            f"its members differ too much. The stiffest, {stiffest}, is "
-            f"{self._stiffnesses[most] / self._stiffnesses[least]:.3g} times as stiff as {softest}; "
-            "check the areas, the coordinates and the supports.",
+            Message(
+                "truss.inexact",
+                stiffest=stiffest,
+                ratio=self._stiffnesses[most] / self._stiffnesses[least],
+                softest=softest,
+            ),
             "members",
         )

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from spanlife.core.arrays import Floats
-from spanlife.core.errors import Fault, InvalidInput, listing
-from spanlife.core.notices import Notice
+from spanlife.core.errors import Fault, InvalidInput
+from spanlife.core.notices import Notice, warning
 from spanlife.core.progress import Progress, part_of
+from spanlife.messages import Message
 from spanlife.structure.truss.geometry import Geometry
 from spanlife.structure.truss.resistance import Sections
 from spanlife.structure.truss.result import CorrosionLimitsResult, TrussMemberLimits, TrussMemberUnderLoad
@@ -20,7 +21,12 @@ LEAST_LIMIT = 1e-6
 """The least that later analyses take."""
 LARGE_TURN_RADIANS = 0.05
 NOTABLE_LOSS = 0.001
-MEMBERS_NAMED = 10
+_FAILURE_MODES = {
+    "tension": Message("truss.tension"),
+    "compression": Message("truss.compression"),
+    "buckling": Message("truss.buckling"),
+    "local_buckling": Message("truss.local_buckling"),
+}
 
 
 def study(request: CorrosionLimitsRequest, progress: Progress) -> CorrosionLimitsResult:
@@ -50,21 +56,26 @@ def _refuse_failure_as_built(
         return
     modes = sections.modes(forces > 0)
 
-    def fault(case: int, load: str, *field: str) -> Fault:
+    def fault(case: int, load: Message, *field: str) -> Fault:
         shares = utilisation[case]
         failed = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares >= 1)]
-        named = ", ".join(
-            f"'{request.members[index].member_id}' ({modes[case, index].replace('_', ' ')}, {shares[index]:.3g})"
-            for index in failed[:MEMBERS_NAMED]
-        )
-        more = f" and {len(failed) - MEMBERS_NAMED:,} more" if len(failed) > MEMBERS_NAMED else ""
-        cause = f"The truss fails as built under {load}: force over resistance is 1 or more in {named}{more}"
-        return Fault(f"{cause}; check the loads, the sections and their units.", field)
+        members = [
+            Message(
+                "truss.overloaded_member",
+                member=request.members[index].member_id,
+                mode=_FAILURE_MODES[modes[case, index]],
+                ratio=shares[index],
+            )
+            for index in failed
+        ]
+        return Fault(Message("truss.fails_as_built", load=load, members=members), field)
 
     if utilisation[-1].max() >= 1:
-        raise InvalidInput.of([fault(-1, "the permanent load alone", "permanent_load")])
+        raise InvalidInput.of([fault(-1, Message("truss.permanent_load"), "permanent_load")])
     cases = [(case, name) for case, name in enumerate(request.load_cases) if utilisation[case].max() >= 1]
-    raise InvalidInput.of([fault(case, f"'{name}'", "load_cases", name) for case, name in cases])
+    raise InvalidInput.of(
+        [fault(case, Message("truss.load_case", name=name), "load_cases", name) for case, name in cases]
+    )
 
 
 def _members(
@@ -94,35 +105,16 @@ def _members(
 
 
 def _screening(geometry: Geometry) -> Notice:
-    message = (
-        "The corrosion limits come from a linear screening model: pinned joints, small displacements, and one member "
-        "thinned evenly while the rest stay as built. Limits from the owner's nonlinear analysis are better; "
-        "use those where they exist."
-    )
-    if geometry.dimensions == 2:
-        message += " This plane truss is taken to be held out of its plane at every node."
-    return Notice(code="screening_model", message=message)
+    return warning("screening_model.plane") if geometry.dimensions == 2 else warning("screening_model")
 
 
 def _cautions(geometry: Geometry, displacements: Floats, limits: Limits) -> Iterator[Notice]:
     ids = np.array(geometry.member_ids, dtype=object)
     lowest, under_permanent = limits.loss[:-1].min(axis=0), limits.loss[-1]
     if names := ids[np.isinf(lowest)].tolist():
-        yield Notice(
-            code="members_without_limit",
-            message=f"No load case gives a limit for {listing(names)}, so later analyses take them never to fail. "
-            "The model does not see the force that a brace needs to hold another member straight.",
-        )
+        yield warning("members_without_limit", members=names)
     if names := ids[under_permanent + NOTABLE_LOSS < lowest].tolist():
-        yield Notice(
-            code="permanent_load_governs",
-            message=f"The permanent load alone gives a lower limit than any load case for {listing(names)}, so their "
-            "limits are too high. Add a load case with an empty list of loads to include it.",
-        )
+        yield warning("permanent_load_governs", members=names)
     turns = np.max([np.linalg.norm(geometry.turns(case), axis=1) for case in displacements], axis=0)
     if names := ids[turns > LARGE_TURN_RADIANS].tolist():
-        yield Notice(
-            code="large_displacements",
-            message=f"As built, the loads turn {listing(names)} by up to {turns.max():.2g} radians. A linear model is "
-            f"unreliable beyond about {LARGE_TURN_RADIANS}: the true forces may differ, or the truss may snap through.",
-        )
+        yield warning("large_displacements", members=names, radians=turns.max(), limit=LARGE_TURN_RADIANS)

@@ -46,9 +46,16 @@ export const prose = (text) => text.split("`").map((part, index) => (index % 2 ?
 
 export const failure = (error) => notice("error", prose(error.message));
 
+const SEVERITIES = { action: "Action needed", caution: "Caution", note: "Note" };
+
+/** The most severe first. What release 0.1 stored has no severity. */
 export function warnings(notices) {
-  const messages = notices.map(({ message }) => prose(message));
-  return notices.length > 0 && notice("warning", el("strong", {}, "Warnings"), bullets(messages));
+  const items = Object.entries(SEVERITIES).flatMap(([level, label]) =>
+    notices
+      .filter(({ severity = "caution" }) => severity === level)
+      .map(({ message }) => el("span", { class: `severity-${level}` }, el("strong", {}, `${label}: `), prose(message))),
+  );
+  return notices.length > 0 && notice("warning", el("strong", {}, "Warnings"), bullets(items));
 }
 
 /** Pairs of a name and a value. One with no value is left out. */

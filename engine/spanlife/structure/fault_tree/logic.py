@@ -6,8 +6,9 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Literal, NamedTuple
 
-from spanlife.core.errors import InvalidInput, LimitExceeded, listing, repeats
-from spanlife.core.notices import Notice
+from spanlife.core.errors import InvalidInput, LimitExceeded, repeats
+from spanlife.core.notices import Notice, warning
+from spanlife.messages import Message
 
 GateType = Literal["or", "and", "atleast", "not", "xor"]
 
@@ -62,45 +63,41 @@ class FaultTree:
     def warnings(self) -> list[Notice]:
         used = set(self.used_gates)
         unused = [name for name in self.gates if name not in used]
-        message = f"These gates do not lead to the top event '{self.top}', and play no part: {listing(unused)}."
-        return [Notice(code="unused_gates", message=message)] if unused else []
+        return [warning("unused_gates", top=self.top, gates=unused)] if unused else []
 
 
 def check_gate(name: str, gate: Gate) -> None:
     count = len(gate.inputs)
     if count == 0:
-        raise InvalidInput(f"Gate '{name}' has no inputs; give it at least one.", "inputs")
+        raise InvalidInput(Message("tree.no_inputs", name=name), "inputs")
     if gate.type == "not" and count != 1:
-        raise InvalidInput(f"Gate '{name}' is a 'not' with {count} inputs; give it exactly one.", "inputs")
+        raise InvalidInput(Message("tree.not_inputs", name=name, count=count), "inputs")
     if gate.type == "atleast" and not 1 <= (gate.min or 0) <= count:
-        raise InvalidInput(f"Gate '{name}' is an 'atleast' of {count} inputs; give a min from 1 to {count}.", "min")
+        raise InvalidInput(Message("tree.min_out_of_range", name=name, count=count), "min")
     if gate.type != "atleast" and gate.min is not None:
-        raise InvalidInput(f"Gate '{name}' is of type '{gate.type}'; remove its min, or make it 'atleast'.", "min")
+        raise InvalidInput(Message("tree.min_not_used", name=name, type=gate.type), "min")
     if gate.type in ("atleast", "xor") and len(set(gate.inputs)) < count:
         repeated = repeats(gate.inputs)
-        raise InvalidInput(f"Gate '{name}' would count {listing(repeated)} twice; list each input once.", "inputs")
+        raise InvalidInput(Message("tree.repeated_input", name=name, repeated=repeated), "inputs")
 
 
 def check_gates(gates: Mapping[str, Gate]) -> None:
     """Refuses gates that are too many, or that form a cycle."""
     inputs = [below for gate in gates.values() for below in gate.inputs]
     sizes = (
-        ("gates", len(gates), MAX_GATES),
-        ("gate inputs", len(inputs), MAX_INPUTS),
-        ("events", len(set(inputs) - gates.keys()), MAX_EVENTS),
+        (Message("tree.gates"), len(gates), MAX_GATES),
+        (Message("tree.gate_inputs"), len(inputs), MAX_INPUTS),
+        (Message("tree.events"), len(set(inputs) - gates.keys()), MAX_EVENTS),
     )
     for what, size, limit in sizes:
         if size > limit:
-            raise LimitExceeded(f"The tree has {size:,} {what}, over the limit of {limit:,}; analyse it in parts.")
+            raise LimitExceeded(Message("tree.too_large", size=size, what=what, limit=limit))
     graph = {name: [below for below in gate.inputs if below in gates] for name, gate in gates.items()}
     try:
         TopologicalSorter(graph).prepare()
     except CycleError as error:
         cycle = error.args[1][:0:-1]
-        raise InvalidInput(
-            f"There is a cycle through the gates {listing(cycle, most=20)}: no gate can be its own cause. "
-            f"Remove '{cycle[0]}' from the inputs of '{cycle[-1]}', or break the cycle elsewhere."
-        ) from None
+        raise InvalidInput(Message("tree.cycle", cycle=cycle, first=cycle[0], last=cycle[-1])) from None
 
 
 def top_candidates(gates: Mapping[str, Gate]) -> list[str]:
@@ -111,7 +108,7 @@ def top_candidates(gates: Mapping[str, Gate]) -> list[str]:
 
 def only_top(candidates: Sequence[str]) -> str:
     if not candidates:
-        raise InvalidInput("The tree is empty; give its gates, or name its one event as the top.", "top")
+        raise InvalidInput(Message("tree.empty"), "top")
     if len(candidates) > 1:
-        raise InvalidInput(f"Any of the gates {listing(candidates)} could be the top event; name one as top.", "top")
+        raise InvalidInput(Message("tree.top_unclear", candidates=candidates), "top")
     return candidates[0]

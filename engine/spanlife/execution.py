@@ -8,34 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 from spanlife.core.analysis import Analysis, Figure
 from spanlife.core.binding import Pins
-from spanlife.core.errors import listing
-from spanlife.core.notices import Notice
+from spanlife.core.notices import merged, warning
 from spanlife.core.progress import Progress
-from spanlife.core.schema import Input, Output
-from spanlife.reports.language import Lang
+from spanlife.core.provenance import DatasetUsed, Provenance
+from spanlife.core.schema import Input
+from spanlife.messages import Lang, Message
 from spanlife.version import __version__
 
 if TYPE_CHECKING:
     import polars as pl
-
-
-class DatasetUsed(Output):
-    name: str
-    version: int
-    sha256: str
-
-
-class Provenance(Output):
-    """What the numbers were computed from."""
-
-    analysis: str
-    product_version: str
-    datasets: list[DatasetUsed]
-    jobs: list[str]
-    """Earlier jobs whose results this one took."""
-    seed: int | None
-    as_of: date | None
-    compute_seconds: float
 
 
 @dataclass(frozen=True)
@@ -70,9 +51,8 @@ def execute(analysis: Analysis[Any, Any], request: Input, pins: Pins, progress: 
     tables = {name: _finite_table(name, table, not_finite) for name, table in computed.tables().items()}
     figures: dict[str, Figure] = computed.key_figures()
     result = _finite({**computed.model_dump(), "key_figures": figures}, "", not_finite)
-    if not_finite:
-        message = f"These figures are not finite numbers, and are given as null: {listing(not_finite)}."
-        result["warnings"].append(Notice(code="not_finite", message=message).model_dump())
+    nulled = [warning("not_finite", figures=not_finite)] if not_finite else []
+    result["warnings"] = [notice.model_dump(mode="json") for notice in merged([*computed.warnings, *nulled])]
     result["tables"] = {name: table.height for name, table in tables.items()}
     result["provenance"] = Provenance(
         analysis=analysis.name,
@@ -106,6 +86,6 @@ def _finite(value: Any, path: str, not_finite: list[str]) -> Any:
 def _finite_table(name: str, table: "pl.DataFrame", not_finite: list[str]) -> "pl.DataFrame":
     for column in table.get_columns():
         if column.dtype.is_float() and not column.is_finite().all():
-            not_finite.append(f"table {name}, column {column.name}")
+            not_finite.append(Message("place.table_column", table=name, column=column.name))
             table = table.with_columns(column.clone().set(~column.is_finite().fill_null(True), None))
     return table

@@ -4,10 +4,11 @@ from typing import Annotated, Self, get_args
 
 from pydantic import BeforeValidator, Field, PrivateAttr, field_validator, model_validator
 
-from spanlife.core.errors import InvalidInput, listing, located, repeats
+from spanlife.core.errors import InvalidInput, located, repeats
 from spanlife.core.references import DATASET, INLINE, DatasetRef, by_shape
 from spanlife.core.schema import Input, Name, Probability
-from spanlife.structure.fault_tree_logic import (
+from spanlife.messages import Message
+from spanlife.structure.fault_tree.logic import (
     MAX_EVENTS,
     MAX_GATES,
     MAX_INPUTS,
@@ -19,13 +20,13 @@ from spanlife.structure.fault_tree_logic import (
     only_top,
     top_candidates,
 )
-from spanlife.structure.fault_tree_rows import StoredTree
+from spanlife.structure.fault_tree.rows import StoredTree
 
 
 def _distinct_names(value: object) -> object:
     """Names are trimmed, after which one of 'a' and 'a ' would silently replace the other."""
     if isinstance(value, dict) and (repeated := repeats(str(name).strip() for name in value)):
-        raise InvalidInput(f"Spaces aside, these names are given twice: {listing(repeated)}. Keep one of each.")
+        raise InvalidInput(Message("tree.repeated_names", repeated=repeated))
     return value
 
 
@@ -46,7 +47,7 @@ class FaultTreeGate(Input):
     @classmethod
     def _is_supported(cls, kind: object) -> object:
         if isinstance(kind, str) and kind not in get_args(GateType):
-            raise InvalidInput(f"A '{kind[:40]}' gate is not supported; write it with {listing(get_args(GateType))}.")
+            raise InvalidInput(Message("tree.unsupported_gate", type=kind[:40], supported=get_args(GateType)))
         return kind
 
 
@@ -69,14 +70,12 @@ class InlineFaultTree(Input):
             with located("gates", name):
                 check_gate(name, gate)
         if self.gates and tree.top not in self.gates:
-            raise InvalidInput(f"There is no gate '{tree.top}'; choose one of {listing(list(self.gates))}.", "top")
+            raise InvalidInput(Message("tree.no_gate", top=tree.top, gates=list(self.gates)), "top")
         named = {tree.top}.union(*(gate.inputs for gate in self.gates.values())) - self.gates.keys()
         if strays := [name for name in self.house_events if name not in named]:
-            message = f"These are gates, or no gate's input: {listing(strays)}. Correct their names or remove them."
-            raise InvalidInput(message, "house_events")
+            raise InvalidInput(Message("tree.stray_house_events", names=strays), "house_events")
         if strays := [name for name in self.probabilities if name not in named or name in self.house_events]:
-            message = f"These are not basic events of the tree: {listing(strays)}. Correct their names or remove them."
-            raise InvalidInput(message, "probabilities")
+            raise InvalidInput(Message("tree.stray_probabilities", names=strays), "probabilities")
         return self
 
     def tree(self) -> FaultTree:
@@ -109,17 +108,16 @@ class FaultTreeRef(DatasetRef):
     def _choose_from(self, stored: StoredTree) -> FaultTree:
         tops = list(stored.tops)
         if self.top is not None and self.top not in stored.gates and self.top not in tops:
-            raise InvalidInput(f"The dataset has no gate '{self.top}'; name a gate, such as {listing(tops)}.", "top")
+            raise InvalidInput(Message("tree.no_stored_gate", top=self.top, tops=tops), "top")
         if strays := [name for name in self.house_events if name not in stored.house_events]:
-            message = f"These are not house events of the dataset: {listing(strays)}. Correct or remove them."
-            raise InvalidInput(message, "house_events")
+            raise InvalidInput(Message("tree.no_stored_house_events", names=strays), "house_events")
         known = {name: chance for name, chance in stored.basic_events.items() if chance is not None}
         return FaultTree(self.top or only_top(tops), stored.gates, {**stored.house_events, **self.house_events}, known)
 
 
 FaultTreeInput = Annotated[
     Annotated[InlineFaultTree, INLINE] | Annotated[FaultTreeRef, DATASET],
-    by_shape('a tree as {"top": ..., "gates": {...}}, or {"dataset": name}'),
+    by_shape(Message("shape.fault_tree")),
 ]
 
 

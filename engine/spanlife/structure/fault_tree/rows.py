@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
 
-from spanlife.structure.fault_tree_logic import Gate
+from spanlife.structure.fault_tree.logic import Gate
 
 if TYPE_CHECKING:
     import polars as pl
