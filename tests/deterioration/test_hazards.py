@@ -6,7 +6,8 @@ import pytest
 from scipy import linalg, optimize
 
 import spanlife
-from spanlife.deterioration.regression import HazardRegression, sparse_states
+from spanlife.deterioration.describing import sparse_states
+from spanlife.deterioration.regression import HazardRegression
 from spanlife.deterioration.summary import ModelSummary
 from tests.deterioration.simulated import HAZARDS, STATES, coefficient, fit, recovers, refusal, run, simulate, warned
 

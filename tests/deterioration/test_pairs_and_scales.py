@@ -4,7 +4,7 @@ import pytest
 
 import spanlife
 from spanlife.deterioration.samples import ages_in, pairs_in
-from spanlife.deterioration.scales import NAMED_SCALES, RatingGroup, default_scale, scale_of
+from spanlife.records.scales import NAMED_SCALES, RatingGroup, default_scale, scale_of
 from tests.deterioration.simulated import fit, refusal, warned
 
 RECORDS = """asset_id,date,rating,year_built,traffic

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import linalg, stats
 
-from spanlife.deterioration.chains import HazardModel, MatrixModel
-from spanlife.deterioration.transition import at_or_past, log_passage, passage_probability
+from spanlife.deterioration.numerics.chains import HazardModel, MatrixModel
+from spanlife.deterioration.numerics.transition import at_or_past, log_passage, passage_probability
 
 exposure_lists = st.lists(st.floats(-12, 6).map(np.exp), min_size=1, max_size=30)
 

@@ -3,7 +3,7 @@ import re
 from pathlib import Path
 
 import spanlife
-from spanlife.decisions import plan
+from spanlife.decisions import plan, stock
 
 ROOT = Path(__file__).parents[2]
 
@@ -15,8 +15,8 @@ def page(name):
 
 def test_the_reference_runs_and_names_every_field_table_column_and_warning():
     text, (request,) = page("inspection-plan.md")
-    source = "".join(file.read_text(encoding="utf-8") for file in Path(plan.__file__).parent.glob("*.py"))
-    codes = re.findall(r'(?:code=|_about\(|_Obstacle\()\s*"(\w+)"', source)
+    files = [file for package in (plan, stock) for file in Path(package.__file__).parent.glob("*.py")]
+    codes = re.findall(r'(?:warning|_Obstacle)\(\s*"(\w+)', "".join(file.read_text(encoding="utf-8") for file in files))
 
     outcome = spanlife.run("inspection-plan", request)
 

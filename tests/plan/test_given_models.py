@@ -5,7 +5,7 @@ import pytest
 import spanlife
 from spanlife.core.errors import InvalidInput
 from spanlife.decisions.plan.spec import InspectionPlanRequest
-from tests.plan.stocks import HAZARDS, codes, column, dataset, plan, record, request
+from tests.plan.stocks import HAZARDS, codes, column, dataset, plan, record, request, surveyed
 
 REPAIRS = {"method": "moment_matching", "repair_ages": [{"age_years": 20}, {"age_years": 40}]}
 
@@ -57,3 +57,15 @@ def test_the_schema_does_not_ask_for_the_inspections_that_the_plan_fills_in():
     models = InspectionPlanRequest.model_json_schema()["$defs"]
 
     assert [name for name, model in models.items() if "inspections" in model.get("required", ())] == []
+
+
+def test_a_model_is_fitted_to_its_own_dataset_though_both_came_from_one_file():
+    town = dataset(surveyed(20))
+    region = replace(dataset(surveyed(300, seed=1)), sha256=town.sha256)
+    model = {"method": "exponential_hazard", "inspections": {"dataset": "region"}}
+
+    outcome = spanlife.run(
+        "inspection-plan", request(components={"bridge": model}), datasets={"stock": town, "region": region}
+    )
+
+    assert outcome.result["components"][0]["model"]["data"]["pairs_used"] == 300

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 
 import spanlife
-from spanlife.decisions.plan.laws import OwnLaw
+from spanlife.deterioration.numerics.curves import OwnHazards
 from tests.plan.stocks import HAZARDS, JAPAN, codes, column, dataset, plan, record, surveyed
 
 
@@ -74,7 +74,7 @@ def test_matrices_that_change_with_age_start_at_each_bridges_age():
 @given(st.lists(st.floats(1e-3, 100), min_size=1, max_size=6), st.sampled_from([0, 400]), st.floats(0.1, 20))
 def test_own_hazards_agree_with_the_matrix_exponential(hazards, days, years):
     states = np.arange(len(hazards))
-    law = OwnLaw(np.tile(hazards, (len(hazards), 1)), states)
+    law = OwnHazards(np.tile(hazards, (len(hazards), 1)), len(hazards), states)
 
     found = law.reached(states, np.full(len(states), days), np.array([years / 2, years]))
 

@@ -6,14 +6,17 @@ from typing import TYPE_CHECKING, Annotated, Self
 from pydantic import Field, model_validator
 
 from spanlife.core.analysis import Analysis, AnalysisResult, Figure
-from spanlife.core.errors import InvalidInput, listing, located
-from spanlife.core.notices import Notice
+from spanlife.core.errors import InvalidInput, located
+from spanlife.core.notices import Notice, warning
 from spanlife.core.progress import Progress, no_progress, part_of
 from spanlife.core.schema import Input, Seed
-from spanlife.deterioration.scales import MAX_STATES, default_scores
-from spanlife.deterioration.spec import DeteriorationSpec, Shares, sums_to_one
-from spanlife.deterioration.studies import ForecastYear, ObservedShare
+from spanlife.deterioration.forecast import add_band, band_warnings, forecast, observed_shares
+from spanlife.deterioration.methods.given import Shares, sums_to_one
+from spanlife.deterioration.spec import DeteriorationSpec
 from spanlife.deterioration.summary import ModelSummary
+from spanlife.deterioration.validation.studies import ForecastYear, ObservedShare
+from spanlife.messages import Message
+from spanlife.records.scales import MAX_STATES, default_scores
 
 if TYPE_CHECKING:
     import polars as pl
@@ -35,22 +38,22 @@ class ConditionForecastRequest(Input):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.initial_shares is not None and not sums_to_one(self.initial_shares):
-            raise InvalidInput(f"These sum to {sum(self.initial_shares):.6g}; make them sum to 1.", "initial_shares")
+            raise InvalidInput(Message("forecast.shares_sum", total=sum(self.initial_shares)), "initial_shares")
         scores = self.scores
         ordered = scores is None or (scores[0] != scores[-1] and scores in (sorted(scores), sorted(scores)[::-1]))
         if self.repair_score is not None and not ordered:
-            raise InvalidInput("With `repair_score`, the scores must rise or fall from state to state.", "scores")
+            raise InvalidInput(Message("forecast.scores_unordered"), "scores")
         return self
 
     def check(self) -> None:
         states = self.model.scale.labels
         for name, given in (("initial_shares", self.initial_shares), ("scores", self.scores)):
             if given is not None and len(given) != len(states):
-                message = f"Give one for each of the {len(states)} states, {listing(states, MAX_STATES)}."
+                message = Message("forecast.one_for_each_state", count=len(states), states=states)
                 raise InvalidInput(message, name)
         scores = self.scores or default_scores(states)
         if self.repair_score is not None and not min(scores) <= self.repair_score <= max(scores):
-            message = f"The scores run from {scores[0]:g} to {scores[-1]:g}; give a value between, or set `scores`."
+            message = Message("forecast.repair_score_outside", first=scores[0], last=scores[-1])
             raise InvalidInput(message, "repair_score")
 
 
@@ -86,28 +89,25 @@ class ConditionForecastResult(AnalysisResult):
 
 
 def run(request: ConditionForecastRequest, progress: Progress = no_progress) -> ConditionForecastResult:
-    from spanlife.deterioration.fitting import build_model
-    from spanlife.deterioration.forecast import add_band, band_warnings, forecast, observed_shares
-
     with located("model"):
-        built = build_model(request.model, part_of(progress, 0, 0.9))
-    scores = request.scores or default_scores(built.summary.states)
-    years = forecast(built, request.horizon_years, scores, request.initial_shares)
-    add_band(years, built.summary, scores, request.seed)
+        model = request.model.build(part_of(progress, 0, 0.9))
+    scores = request.scores or default_scores(model.summary.states)
+    years = forecast(model, request.horizon_years, scores, request.initial_shares)
+    add_band(years, model, scores, request.seed)
     lower, upper = [year.mean_score_lower for year in years], [year.mean_score_upper for year in years]
     worse, better = (upper, lower) if scores[-1] > scores[0] else (lower, upper)
     due, earliest, latest = (
         _first_past(series, request.repair_score, scores) for series in ([y.mean_score for y in years], worse, better)
     )
     return ConditionForecastResult(
-        model=built.summary,
+        model=model.summary,
         scores=scores,
         forecast=years,
         repair_year=due,
         repair_year_earliest=earliest,
         repair_year_latest=latest,
-        observed_shares=observed_shares(request.model, built),
-        warnings=[*built.warnings, *band_warnings(built.summary), *_warnings(request, built.summary, due)],
+        observed_shares=observed_shares(request.model, model),
+        warnings=[*model.warnings, *band_warnings(model.summary), *_warnings(request, model.summary, due)],
     )
 
 
@@ -124,14 +124,9 @@ def _first_past(series: Sequence[float | None], limit: float | None, scores: lis
 def _warnings(request: ConditionForecastRequest, model: ModelSummary, repair_year: int | None) -> list[Notice]:
     warnings = []
     if request.repair_score is not None and repair_year is None:
-        message = f"The mean score does not pass {request.repair_score:g} within {request.horizon_years} years."
-        warnings.append(Notice(code="repair_not_reached", message=message))
+        warnings.append(warning("repair_not_reached", score=request.repair_score, years=request.horizon_years))
     if model.period_matrices and any((request.initial_shares or [1])[1:]):
-        message = (
-            "This model's matrices change with age and were fitted from new. The forecast starts with those of age 0, "
-            "which the data barely fix for worn states; forecast from new and read off the later years instead."
-        )
-        warnings.append(Notice(code="ages_unknown", message=message))
+        warnings.append(warning("ages_unknown"))
     return warnings
 
 

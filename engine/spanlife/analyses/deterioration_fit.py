@@ -5,16 +5,20 @@ from typing import TYPE_CHECKING, Self
 from pydantic import model_validator
 
 from spanlife.core.analysis import Analysis, AnalysisResult, Figure
+from spanlife.core.arrays import Floats
 from spanlife.core.errors import InvalidInput, located
 from spanlife.core.progress import Progress, no_progress, part_of
 from spanlife.core.schema import Input, Seed
-from spanlife.deterioration.fitted_specs import PairsSpec
-from spanlife.deterioration.scales import default_scores
-from spanlife.deterioration.sources import FittedSpec
-from spanlife.deterioration.spec import DeteriorationSpec
-from spanlife.deterioration.studies import (
+from spanlife.deterioration.forecast import band_warnings, expected_path, forecast, observed_shares
+from spanlife.deterioration.interface import Estimator
+from spanlife.deterioration.spec import DeteriorationSpec, estimator_for
+from spanlife.deterioration.summary import ModelSummary
+from spanlife.deterioration.validation.holdout import check_on_held_out
+from spanlife.deterioration.validation.resampling import bootstrap, sample_size_study
+from spanlife.deterioration.validation.studies import (
     BootstrapSettings,
     CalibrationBin,
+    Contender,
     ForecastYear,
     HoldoutCheck,
     HoldoutScore,
@@ -26,13 +30,11 @@ from spanlife.deterioration.studies import (
     StateArrival,
     require_few_refits,
 )
-from spanlife.deterioration.summary import ModelSummary
+from spanlife.messages import Message
+from spanlife.records.scales import default_scores
 
 if TYPE_CHECKING:
     import polars as pl
-
-    from spanlife.core.arrays import Floats
-    from spanlife.deterioration.samples import Sample
 
 CURVE_YEARS = 100
 
@@ -49,17 +51,17 @@ class DeteriorationFitRequest(Input):
 
     @model_validator(mode="after")
     def _studies_have_data(self) -> Self:
-        if self.bootstrap and not (isinstance(self.model, FittedSpec) and self.model.has_single_ratings):
-            raise InvalidInput("A bootstrap needs a model that is fitted here to inspections or counts.", "bootstrap")
+        if self.bootstrap and not (isinstance(self.model, Estimator) and self.model.has_single_ratings):
+            raise InvalidInput(Message("resample.needs_ratings"), "bootstrap")
         for name, study in (("sample_size", self.sample_size), ("holdout", self.holdout)):
-            if study and not isinstance(self.model, PairsSpec):
-                message = "This needs pairs: use `exponential_hazard`, `uneven_intervals` or `simple_count`."
+            if study and not (isinstance(self.model, Estimator) and self.model.fits_pairs):
+                message = Message("resample.needs_pairs")
                 raise InvalidInput(message, name)
         return self
 
     def check(self) -> None:
         for name, study in (("bootstrap", self.bootstrap), ("sample_size", self.sample_size)):
-            if study and isinstance(self.model, FittedSpec):
+            if study and isinstance(self.model, Estimator):
                 with located(name):
                     require_few_refits(study.refits, self.model.rows().height)
 
@@ -96,42 +98,43 @@ class DeteriorationFitResult(AnalysisResult):
 
 
 def run(request: DeteriorationFitRequest, progress: Progress = no_progress) -> DeteriorationFitResult:
-    from spanlife.deterioration.fitting import build_model, sample_of
-    from spanlife.deterioration.forecast import band_warnings, expected_path, forecast, observed_shares
-
     studied = bool(request.bootstrap or request.sample_size or request.holdout)
     with located("model"):
-        built = build_model(request.model, part_of(progress, 0, 0.1 if studied else 0.95))
-    observed = observed_shares(request.model, built)
+        model = request.model.build(part_of(progress, 0, 0.1 if studied else 0.95))
+    observed = observed_shares(request.model, model)
     horizon = max([CURVE_YEARS, *(int(share.age_years) + 1 for share in observed)])
     result = DeteriorationFitResult(
-        model=built.summary,
-        forecast=forecast(built, horizon, default_scores(built.summary.states), None),
+        model=model.summary,
+        forecast=forecast(model, horizon, default_scores(model.summary.states), None),
         observed_shares=observed,
-        warnings=[*built.warnings, *band_warnings(built.summary)],
+        warnings=[*model.warnings, *band_warnings(model.summary)],
     )
     replicates = None
-    if studied and isinstance(request.model, FittedSpec):
-        replicates = _add_studies(result, request, request.model, sample_of(request.model), part_of(progress, 0.1, 1))
-    result.expected_path = expected_path(built, request.seed, replicates)
+    if studied and isinstance(request.model, Estimator):
+        replicates = _add_studies(result, request, request.model, part_of(progress, 0.1, 1))
+    result.expected_path = expected_path(model, request.seed, replicates)
     return result
 
 
 def _add_studies(
     result: DeteriorationFitResult,
     request: DeteriorationFitRequest,
-    spec: FittedSpec,
-    sample: "Sample",
+    spec: Estimator,
     progress: Progress,
-) -> "Floats | None":
+) -> Floats | None:
     """Returns the bootstrap's expected paths, if there is one."""
-    from spanlife.deterioration.holdout import check_on_held_out
-    from spanlife.deterioration.resampling import bootstrap, pinned, sample_size_study
-
-    spec, seed, paths = pinned(spec, result.model), request.seed, None
+    sample = spec.sample(spec.histories())
+    spec, seed, paths = spec.for_refits(result.model), request.seed, None
     if request.holdout:
+        estimators: dict[Contender, Estimator] = {
+            "fitted": spec,
+            "no_covariates": estimator_for("exponential_hazard"),
+            "simple_count": estimator_for("simple_count"),
+        }
         with located("holdout"):
-            result.holdout, warnings = check_on_held_out(spec, sample, request.holdout, seed, part_of(progress, 0, 0.1))
+            result.holdout, warnings = check_on_held_out(
+                estimators, sample, request.holdout, seed, part_of(progress, 0, 0.1)
+            )
         result.warnings += warnings
     middle = 1.0 if not request.sample_size else 0.5 if request.bootstrap else 0.1
     if request.bootstrap:

@@ -1,8 +1,15 @@
-"""Names for NumPy's array types. Only computing modules import this, so that the API starts without NumPy."""
+"""Names for NumPy's array types. Only a type checker sees them as such, so importing them does not load NumPy."""
 
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Any
 
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-Indices = NDArray[np.intp]
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    Floats = NDArray[np.float64]
+    Complexes = NDArray[np.complex128]
+    Flags = NDArray[np.bool_]
+    Indices = NDArray[np.intp]
+    Ints = NDArray[np.int64]
+else:
+    Floats = Complexes = Flags = Indices = Ints = Any

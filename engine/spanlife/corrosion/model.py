@@ -18,7 +18,6 @@ from spanlife.corrosion.pace import LifePace, VisualLife, WeightPace
 from spanlife.corrosion.sampled import DrawWeights, SampledLoss
 from spanlife.corrosion.spec import Calibration, CorrosionPath, CorrosionRequest
 from spanlife.corrosion.summary import CorrosionGroupSummary, CorrosionPathUsed
-from spanlife.deterioration.fitting import build_model
 
 NOTABLE_SHARE = 0.05
 NO_LOSS = CorrosionPath(rate_mm_per_year=0)
@@ -45,8 +44,8 @@ class GroupModel:
         site, built = self.spec.environment, None
         if self.spec.deterioration is not None:
             with located("groups", name, "deterioration"):
-                built = build_model(self.spec.deterioration, progress)
-        self.calibrator = Calibrator(VisualLife(built.model), self.paths[0], self.paths[1]) if built else None
+                built = self.spec.deterioration.build(progress)
+        self.calibrator = Calibrator(VisualLife(built.typical), self.paths[0], self.paths[1]) if built else None
         self.summary = CorrosionGroupSummary(
             method=self.method,
             calibration=self.spec.calibration if built else None,

@@ -1,27 +1,55 @@
 """Covariates as the terms of a regression: numbers, logarithms, and indicators of categories."""
 
-from collections.abc import Sequence
+from __future__ import annotations
 
-import numpy as np
-import polars as pl
+from collections.abc import Sequence
+from typing import Annotated, Self
+
+from pydantic import Field, StringConstraints, model_validator
 
 from spanlife.core.arrays import Floats
-from spanlife.core.errors import InvalidInput, LimitExceeded, listing
-from spanlife.deterioration.fitted_specs import MAX_COVARIATE_SIZE, Covariate
+from spanlife.core.deferred import np, pl
+from spanlife.core.errors import InvalidInput, LimitExceeded
+from spanlife.core.schema import Input, Name, Rating
 from spanlife.deterioration.samples import Sample
 from spanlife.deterioration.summary import FittedCovariate
+from spanlife.messages import Message
+from spanlife.records.attributes import MAX_ATTRIBUTE_SIZE, usable
+from spanlife.records.scales import MAX_STATES
 
 MAX_CATEGORIES = 60
+MAX_COVARIATES = 30
+
+CovariateValues = Annotated[
+    dict[
+        Name,
+        Annotated[float, Field(ge=-MAX_ATTRIBUTE_SIZE, le=MAX_ATTRIBUTE_SIZE)]
+        | Annotated[str, StringConstraints(max_length=400)],
+    ],
+    Field(max_length=MAX_COVARIATES),
+]
 
 
-def usable(column: pl.Series, *, categorical: bool, log: bool) -> pl.Series:
-    """The column as categories or as numbers, with null for what cannot serve."""
-    if categorical:
-        text = column.cast(pl.String)
-        return text.str.strip_suffix(".0") if column.dtype.is_float() else text
-    numbers = column.cast(pl.Float64, strict=False)
-    unfit = ~numbers.is_between(1 / MAX_COVARIATE_SIZE if log else -MAX_COVARIATE_SIZE, MAX_COVARIATE_SIZE)
-    return numbers.clone().set(unfit.fill_null(True), None)
+class Covariate(Input):
+    """A column of the inspections that acts on the logarithm of the hazards."""
+
+    name: Name
+    states: Annotated[list[Rating], Field(min_length=1, max_length=MAX_STATES)] | None = None
+    """The labels of the states whose hazards it acts on. All by default."""
+    shared: bool = False
+    """Whether those states share one coefficient."""
+    log: bool = False
+    """Whether to use its natural logarithm."""
+    categorical: bool = False
+    """Whether its numbers are codes of categories. A column of text is always categorical."""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if self.log and self.categorical:
+            raise InvalidInput(Message("covariate.log_of_category"))
+        if self.name == "*" or (self.name.startswith("^") and self.name.endswith("$")):
+            raise InvalidInput(Message("covariate.name_is_pattern"), "name")
+        return self
 
 
 def complete_pairs(sample: Sample, covariates: Sequence[Covariate]) -> Sample:
@@ -29,13 +57,15 @@ def complete_pairs(sample: Sample, covariates: Sequence[Covariate]) -> Sample:
     for index, covariate in enumerate(covariates):
         given = sample.rows[covariate.name]
         column = usable(given, categorical=covariate.categorical or not given.dtype.is_numeric(), log=covariate.log)
-        value = "value above 0" if covariate.log else "value"
+        value = Message("noun.positive_value") if covariate.log else Message("noun.value")
         if sample.size and column.is_null().all():
-            raise InvalidInput(f"No pair has a {value} of '{covariate.name}'; leave it out.", "covariates", index)
+            raise InvalidInput(
+                Message("covariate.always_missing", value=value, name=covariate.name), "covariates", index
+            )
         sample = sample.with_rows(sample.rows.with_columns(column)).without(
             "missing_covariate",
             pl.selectors.by_name(covariate.name).is_null(),
-            f"they have no {value} of '{covariate.name}'. Compare log-likelihood and AIC only on the same pairs.",
+            Message("excluded.missing_covariate", value=value, name=covariate.name),
         )
     return sample
 
@@ -44,16 +74,13 @@ def summarise(covariate: Covariate, rows: pl.DataFrame) -> FittedCovariate:
     """A covariate's range and typical value in `rows`. Refuses one that never varies."""
     name, column = covariate.name, rows[covariate.name]
     if (column == column[0]).all():
-        raise InvalidInput(
-            f"Covariate '{name}' is {column[0]!r} in every pair, so it can explain nothing; leave it out."
-        )
+        raise InvalidInput(Message("covariate.constant", name=name, value=column[0]))
     if column.dtype == pl.String:
         totals = pl.DataFrame({"category": column, "count": rows["count"]}).group_by("category").sum()
         found = totals.sort("count", "category", descending=[True, False])["category"].to_list()
         if len(found) > MAX_CATEGORIES:
             raise LimitExceeded(
-                f"Covariate '{name}' has {len(found):,} categories, such as {listing(found, 3)}, over the limit of "
-                f"{MAX_CATEGORIES}. Merge rare ones; if it should hold numbers, mend the cells that hold text."
+                Message("covariate.too_many_categories", name=name, count=len(found), found=found, limit=MAX_CATEGORIES)
             )
         return FittedCovariate(name=name, categories=[found[0], *sorted(found[1:])], typical=found[0], value=found[0])
     values = column.to_numpy()

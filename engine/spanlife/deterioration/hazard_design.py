@@ -1,16 +1,15 @@
 """Which coefficients a hazard regression has, on terms that are centred and scaled for the optimiser."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
-import numpy as np
-import polars as pl
-from numpy.typing import NDArray
-
-from spanlife.core.arrays import Floats
-from spanlife.core.errors import InvalidInput, LimitExceeded, listing, located
-from spanlife.deterioration.covariates import median, summarise, term_values
-from spanlife.deterioration.fitted_specs import Covariate
+from spanlife.core.arrays import Flags, Floats, Ints
+from spanlife.core.deferred import np, pl
+from spanlife.core.errors import InvalidInput, LimitExceeded, located
+from spanlife.deterioration.covariates import Covariate, median, summarise, term_values
 from spanlife.deterioration.summary import INTERCEPT
+from spanlife.messages import Message
 
 MAX_COEFFICIENTS = 600
 MAX_TERM_CELLS = 10**8
@@ -28,11 +27,15 @@ class Design:
                 self.covariates.append(summarise(spec, moves))
         self.names = [INTERCEPT, *(term for covariate in self.covariates for term in covariate.terms)]
         if len(set(self.names)) < len(self.names):
-            raise InvalidInput("Two terms of the model have the same name; rename one of the columns.", "covariates")
+            raise InvalidInput(Message("covariate.terms_clash"), "covariates")
         if len(self.names) * len(states) > MAX_COEFFICIENTS or len(self.names) * moves.height > MAX_TERM_CELLS:
             raise LimitExceeded(
-                f"The model has {len(self.names)} terms. The limits are {MAX_COEFFICIENTS} for terms × states and "
-                f"{MAX_TERM_CELLS:,} for terms × distinct pairs; use fewer covariates or categories.",
+                Message(
+                    "covariate.too_many_terms",
+                    terms=len(self.names),
+                    coefficients=MAX_COEFFICIENTS,
+                    cells=MAX_TERM_CELLS,
+                ),
                 "covariates",
             )
         self.is_number = np.array([False, *(c.categories is None for c in self.covariates for _ in c.terms)])
@@ -52,7 +55,7 @@ class Design:
             self.terms[term] -= centre
             spread = np.sqrt(np.average(self.terms[term] ** 2, weights=counts))
             if spread < max(1e-7 * abs(centre), 1e-30):
-                message = f"Covariate '{self.names[term]}' barely varies; subtract its usual value, or leave it out."
+                message = Message("covariate.barely_varies", name=self.names[term])
                 raise InvalidInput(message, "covariates")
             self.terms[term] /= spread
             back[0, term], back[term, term] = -centre / spread, 1 / spread
@@ -69,13 +72,12 @@ class Design:
             if len(terms) and values[0] < COLLINEAR / 2:
                 culprits = [self.names[term] for term in terms[np.abs(vectors[:, 0]) > 0.01]]
                 raise InvalidInput(
-                    f"Covariates {listing(culprits)} are collinear: one follows from the others, so their effects "
-                    "cannot be told apart. Leave one of them out.",
+                    Message("covariate.collinear", names=culprits),
                     "covariates",
                 )
 
 
-def _slots(owners: Sequence[Covariate], states: list[str]) -> NDArray[np.int64]:
+def _slots(owners: Sequence[Covariate], states: list[str]) -> Ints:
     slots = np.arange(len(states) * (1 + len(owners))).reshape(-1, len(states)).T.copy()
     for term, spec in enumerate(owners, 1):
         if spec.shared:
@@ -84,12 +86,12 @@ def _slots(owners: Sequence[Covariate], states: list[str]) -> NDArray[np.int64]:
     return slots
 
 
-def incidence(slots: NDArray[np.int64]) -> Floats:
+def incidence(slots: Ints) -> Floats:
     """[coefficient, parameter], with 1 where they are the same. Parameters are in the order of their slots."""
     return np.asarray(slots.reshape(-1, 1) == np.unique(slots[slots != ABSENT]), dtype=float)
 
 
-def redundant(slots: NDArray[np.int64], mean_products: Floats) -> NDArray[np.bool_]:
+def redundant(slots: Ints, mean_products: Floats) -> Flags:
     """[state, term]: coefficients whose term is constant, or follows from earlier terms, in that state's rows."""
     parts = incidence(slots).reshape(*slots.shape, -1)
     gram = (parts.transpose(0, 2, 1) @ mean_products @ parts).sum(axis=0)

@@ -1,25 +1,25 @@
 """A fitted hazard regression at work: the hazards of given assets, and how sure they are."""
 
+from __future__ import annotations
+
+import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
-import numpy as np
-import polars as pl
-
 from spanlife.core.arrays import Floats
-from spanlife.core.errors import listing
-from spanlife.core.notices import Notice
-from spanlife.deterioration.built import FEW_EVENTS, BuiltModel, describe, not_identified
-from spanlife.deterioration.chains import HazardModel
-from spanlife.deterioration.covariates import term_values, usable
-from spanlife.deterioration.scales import RatingScale
-from spanlife.deterioration.spec import MAX_HAZARD
+from spanlife.core.deferred import np, pl
+from spanlife.core.notices import Notice, warning
+from spanlife.deterioration.covariates import term_values
+from spanlife.deterioration.describing import endless_life, summary_of
+from spanlife.deterioration.numerics.chains import MAX_HAZARD, HazardModel
+from spanlife.deterioration.numerics.intervals import Z_95
 from spanlife.deterioration.summary import INTERCEPT, FittedCovariate, HazardCoefficient, ModelSummary
+from spanlife.records.attributes import usable
+from spanlife.records.scales import RatingScale
 
-Z_95 = 1.959963984540054
-NO_EVENT_BOUND = float(-np.log(0.025))
+NO_EVENT_BOUND = -math.log(0.025)
 """The upper end of the 95% interval of a Poisson mean, when no event was seen."""
 MAX_LOG_ERROR = 2.0
 """Past this standard error of ln hazard, the interval spans a factor of 2,500 and is not reported."""
@@ -35,10 +35,8 @@ class HazardRegression:
     """The upper limit of the hazard, by index, of each state that was never left."""
 
     @classmethod
-    def of(cls, summary: ModelSummary) -> Self | None:
-        """None for a model that is not a fit of hazards."""
-        if summary.coefficients is None:
-            return None
+    def of(cls, summary: ModelSummary) -> Self:
+        assert summary.coefficients is not None
         intercepts = [coefficient for coefficient in summary.coefficients if coefficient.term == INTERCEPT]
         bounds = {
             state: interval[1]
@@ -50,24 +48,25 @@ class HazardRegression:
     def for_covariates(self, covariates: list[FittedCovariate]) -> Self:
         return replace(self, covariates=covariates)
 
-    def describe(self, method: str, warnings: list[Notice], **details: Any) -> BuiltModel:
-        """The model of an asset that has each covariate's `value`."""
+    def describe(self, method: str, **details: Any) -> tuple[HazardModel, ModelSummary, list[Notice]]:
+        """The chain of an asset that has each covariate's `value`, its summary, and the warnings about that asset."""
         logs, errors = self._logs(self._terms)[0], self._errors(self._terms)[0]
         low, high = _hazards(logs - Z_95 * errors), _hazards(logs + Z_95 * errors)
         intervals = [(low[i], high[i]) if 0 < error <= MAX_LOG_ERROR else None for i, error in enumerate(errors)]
         for state, bound in self.no_event_bounds.items():
             intervals[state] = (0, bound)
-        return describe(
+        chain = HazardModel(self.scale.labels, _hazards(logs))
+        summary = summary_of(
             method,
             self.scale,
-            HazardModel(self.scale.labels, _hazards(logs)),
-            [*warnings, *self._value_warnings(logs, errors)],
+            chain,
             hazard_intervals=intervals,
             coefficients=self.coefficients,
             covariance=self.covariance.tolist(),
             covariates=self.covariates,
             **details,
         )
+        return chain, summary, [*self._value_warnings(logs, errors), *endless_life(summary)]
 
     def asset_hazards(self, assets: pl.DataFrame, upper_for: Collection[int] = ()) -> Floats:
         """[asset, state]. The states in `upper_for`, by index, get the upper end of their 95% interval.
@@ -135,31 +134,13 @@ class HazardRegression:
 
     def _value_warnings(self, logs: Floats, errors: Floats) -> Iterator[Notice]:
         if assumed := [f"{c.name} = {_shown(c.value)}" for c in self.covariates if c.assumed]:
-            message = (
-                f"The hazards are those of an asset with {', '.join(assumed)}, which is typical of the data. For a "
-                "particular asset, give `covariate_values`."
-            )
-            yield Notice(code="covariates_assumed", message=message)
+            yield warning("covariates_assumed", values=assumed)
         for c in self.covariates:
             if c.minimum is not None and c.maximum is not None and not c.minimum <= float(c.value) <= c.maximum:
-                message = (
-                    f"{c.name} = {_shown(c.value)} lies outside the data ({c.minimum:.6g} to {c.maximum:.6g}), so the "
-                    "hazards are an extrapolation. Check its unit."
-                )
-                yield Notice(code="extrapolated", message=message)
+                yield warning("extrapolated.value", name=c.name, value=c.value, low=c.minimum, high=c.maximum)
         unsure = (errors > MAX_LOG_ERROR) | (logs > np.log(MAX_HAZARD) + 1e-9)
         if vague := [self.scale.labels[state] for state in np.flatnonzero(unsure)]:
-            message = (
-                f"The hazard of state {listing(vague)} is not fixed even to within a factor of 50, or was cut to the "
-                f"limit of {MAX_HAZARD:g} a year. Merge the state with a neighbour in `states`, use fewer covariates "
-                "or values nearer to the data, or add inspections."
-            )
-            yield not_identified(message)
-
-
-def sparse_states(summary: ModelSummary) -> list[int]:
-    """The indices of the states that a fit saw left fewer than FEW_EVENTS times."""
-    return [state for state, seen in enumerate(summary.data.events) if seen < FEW_EVENTS] if summary.data else []
+            yield warning("not_identified.wide_interval", states=vague, limit=MAX_HAZARD)
 
 
 def _hazards(logs: Floats) -> Floats:

@@ -6,8 +6,8 @@ from typing import get_args
 import polars as pl
 
 from spanlife.core.schema import Output
-from spanlife.deterioration.studies import ForecastYear, ObservedShare
 from spanlife.deterioration.summary import HazardCoefficient, ModelSummary
+from spanlife.deterioration.validation.studies import ForecastYear, ObservedShare
 
 
 def typed_table(row_type: type[Output], rows: Iterable[Output]) -> pl.DataFrame:

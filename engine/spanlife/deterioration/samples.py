@@ -3,23 +3,25 @@
 Two successive inspections make such a move. So does a single rating at a known age, which began as new.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-import numpy as np
-import polars as pl
-
 from spanlife.core.arrays import Floats
+from spanlife.core.deferred import np, pl
 from spanlife.core.errors import InvalidInput
-from spanlife.core.notices import Notice
-from spanlife.deterioration.scales import RatingScale
-from spanlife.deterioration.sources import SEEN_ONCE, holds_pairs
+from spanlife.core.notices import Notice, warning
 from spanlife.deterioration.summary import FittedData
+from spanlife.messages import Message
+from spanlife.records.histories import DAYS_A_YEAR, holds_pairs, states_of
+from spanlife.records.scales import RatingScale
 
-DAYS_A_YEAR = 365.25
 MAX_YEARS = 2000
-FROM, TO, YEARS = pl.col("from_state"), pl.col("to_state"), pl.col("interval_years")
+FEW_EVENTS = 20
+"""Below this many, a rate is uncertain by more than half of itself, and Wald intervals are rough."""
+SEEN_ONCE = Message("fit.seen_once")
 
 
 class NothingToFit(InvalidInput):
@@ -48,30 +50,37 @@ class Sample:
     def with_rows(self, rows: pl.DataFrame) -> Self:
         return replace(self, rows=rows)
 
-    def without(self, reason: str, condition: pl.Expr, why: str = "", code: str = "data_excluded") -> Self:
+    def without(self, reason: str, condition: pl.Expr, why: Message | None = None) -> Self:
         """Leaves out and counts the rows that meet `condition`. With `why`, it also warns."""
         unfit = self.rows.select(condition.fill_null(False)).to_series()
         if not unfit.any():
             return self
         count = round(self.rows["count"].filter(unfit).sum())
-        message = f"{count:,} of {self.size:,} {'pairs' if self.paired else 'ratings'} were left out: {why}"
+        warnings = (
+            ()
+            if why is None
+            else (warning("data_excluded", count=count, total=self.size, rows=self._rows_noun, why=why),)
+        )
         return replace(
             self,
             rows=self.rows.filter(~unfit),
             excluded={**self.excluded, reason: self.excluded.get(reason, 0) + count},
-            warnings=(*self.warnings, Notice(code=code, message=message)) if why else self.warnings,
+            warnings=(*self.warnings, *warnings),
         )
 
     def require_data(self) -> None:
         if not (self.rows["from_state"] < self.last_state).any():
             raise NothingToFit(self._nothing_to_fit())
 
+    def informative(self) -> pl.DataFrame:
+        """The rows that do not start in the last state."""
+        return self.rows.filter(pl.col("from_state") < self.last_state)
+
     def merged(self, covariates: Sequence[str] = ()) -> pl.DataFrame:
         """The rows that tell of deterioration, equal ones as one, in order of their states."""
         self.require_data()
-        informative = self.rows.filter(FROM.lt(self.last_state))
         keys = ["from_state", "to_state", "interval_years", *covariates]
-        merged = informative.group_by(keys, maintain_order=True).agg(pl.col("count").sum())
+        merged = self.informative().group_by(keys, maintain_order=True).agg(pl.col("count").sum())
         return merged.sort(keys[:2], maintain_order=True)
 
     def moves(self) -> Floats:
@@ -91,48 +100,40 @@ class Sample:
             events=[round(moves[: state + 1, state + 1 :].sum()) for state in range(self.last_state)],
         )
 
-    def _nothing_to_fit(self) -> str:
+    @property
+    def _rows_noun(self) -> Message:
+        return Message("noun.pairs") if self.paired else Message("noun.ratings")
+
+    def _nothing_to_fit(self) -> Message:
         if self.size:
-            return f"Every pair starts in the last state, '{self.scale.labels[-1]}'; list `states` from best to worst."
-        if left_out := ", ".join(f"{reason}: {count:,}" for reason, count in self.excluded.items() if count):
-            return (
-                f"Nothing is left to fit once unusable data are left out ({left_out}). Check that `states` runs from "
-                "best to worst and that the method's settings suit the data, or add inspections."
-            )
-        return SEEN_ONCE if self.assets_seen_once else "Every count is 0; give one above 0."
-
-
-def states_of(ratings: pl.Series, scale: RatingScale) -> pl.Series:
-    """Each rating's state, from 0 for the best; null for "not rated". Refuses a rating that the scale lacks."""
-    indices = scale.indices(ratings.drop_nulls().unique().to_list())
-    return ratings.replace_strict(indices, default=None, return_dtype=pl.Int32).cast(pl.Int32)
+            return Message("fit.all_in_last_state", state=self.scale.labels[-1])
+        if left_out := [f"{reason}: {count:,}" for reason, count in self.excluded.items() if count]:
+            return Message("fit.nothing_left", left_out=left_out)
+        return SEEN_ONCE if self.assets_seen_once else Message("fit.counts_zero")
 
 
 def whole_steps(step_years: float) -> pl.Expr:
     """Each interval in steps. Seven months of a year round up (Sugisaki et al., note to table 2)."""
-    return (YEARS / step_years + (5 / 12 + 1e-12)).floor()
+    return (pl.col("interval_years") / step_years + (5 / 12 + 1e-12)).floor()
 
 
 def pairs_in(rows: pl.DataFrame, scale: RatingScale, covariates: Sequence[str] = ()) -> Sample:
     """The usable pairs in one component's inspections, be they dated records or pairs already."""
     sample = _given(rows, scale, covariates) if holds_pairs(rows) else _successive(rows, scale, covariates)
-    return (
-        sample.without("not_rated", FROM.is_null() | TO.is_null())
-        .without(
-            "improved",
-            TO < FROM,
-            "their state improved, as after a repair or a difference between inspectors. The model is of deterioration "
-            "without repair. If there are very many, check that `states` runs from best to worst.",
-            "improvements_excluded",
-        )
-        .without("no_interval", ~YEARS.is_between(1e-6, MAX_YEARS), f"their interval is 0, or over {MAX_YEARS} years.")
-    )
+    start, end = pl.col("from_state"), pl.col("to_state")
+    rated = sample.without("not_rated", start.is_null() | end.is_null())
+    sample = rated.without("improved", end < start)
+    if count := rated.size - sample.size:
+        improved = warning("improvements_excluded", count=count, total=rated.size)
+        sample = replace(sample, warnings=(*sample.warnings, improved))
+    why = Message("excluded.no_interval", years=MAX_YEARS)
+    return sample.without("no_interval", ~pl.col("interval_years").is_between(1e-6, MAX_YEARS), why)
 
 
 def _given(rows: pl.DataFrame, scale: RatingScale, covariates: Sequence[str]) -> Sample:
     named = "asset_id" in rows.columns and not rows["asset_id"].has_nulls()
     pairs = rows.select(
-        YEARS,
+        pl.col("interval_years"),
         pl.col("count").cast(pl.Float64),
         *(["asset_id"] if named else []),
         *map(pl.selectors.by_name, covariates),
@@ -154,9 +155,9 @@ def _successive(rows: pl.DataFrame, scale: RatingScale, covariates: Sequence[str
     rebuilt = rebuilt.fill_null(False) & has_next
     pairs = records.select(
         asset,
-        FROM,
+        pl.col("from_state"),
         *map(pl.selectors.by_name, covariates),
-        to_state=FROM.shift(-1),
+        to_state=pl.col("from_state").shift(-1),
         interval_years=(day.shift(-1) - day).dt.total_days() / DAYS_A_YEAR,
     )
     excluded = {"rebuilt": int(rebuilt.sum()), "improved": 0}
@@ -176,15 +177,25 @@ def ages_in(rows: pl.DataFrame, scale: RatingScale) -> Sample:
     rated = rows.with_columns(to_state=states_of(rows["rating"], scale))
     if "date" in rows.columns:
         built = pl.col("year_built").forward_fill().over("asset_id")
-        dated = rated.select("asset_id", TO, interval_years=(pl.col("date").dt.year() - built).cast(pl.Float64))
-        latest = dated.sort(TO.is_not_null(), maintain_order=True).unique("asset_id", keep="last", maintain_order=True)
+        dated = rated.select(
+            "asset_id", pl.col("to_state"), interval_years=(pl.col("date").dt.year() - built).cast(pl.Float64)
+        )
+        latest = dated.sort(pl.col("to_state").is_not_null(), maintain_order=True).unique(
+            "asset_id", keep="last", maintain_order=True
+        )
         moves = latest.with_columns(count=pl.lit(1.0))
     else:
-        moves = rated.select(TO, pl.col("count").cast(pl.Float64), interval_years=pl.col("age_years").cast(pl.Float64))
+        moves = rated.select(
+            pl.col("to_state"), pl.col("count").cast(pl.Float64), interval_years=pl.col("age_years").cast(pl.Float64)
+        )
     moves = moves.filter(pl.col("count") > 0).with_columns(from_state=pl.lit(0, pl.Int32))
     return (
         Sample(moves, scale, paired=False)
-        .without("not_rated", TO.is_null())
-        .without("no_year_built", YEARS.is_null(), "their asset has no year built.")
-        .without("impossible_age", ~YEARS.is_between(0, MAX_YEARS), f"their age is below 0, or over {MAX_YEARS} years.")
+        .without("not_rated", pl.col("to_state").is_null())
+        .without("no_year_built", pl.col("interval_years").is_null(), Message("excluded.no_year_built"))
+        .without(
+            "impossible_age",
+            ~pl.col("interval_years").is_between(0, MAX_YEARS),
+            Message("excluded.impossible_age", years=MAX_YEARS),
+        )
     )

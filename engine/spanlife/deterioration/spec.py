@@ -1,90 +1,35 @@
 """How a request asks for a deterioration model: one type, chosen by `method`."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Union, get_args
 
-from pydantic import Field, model_validator
+from pydantic import Field, create_model
 
 from spanlife.core.errors import InvalidInput
+from spanlife.core.notices import Notice
+from spanlife.core.progress import Progress, no_progress
 from spanlife.core.references import JobRef
-from spanlife.core.schema import Input, Probability
 from spanlife.core.validation import parse
-from spanlife.deterioration.fitted_specs import (
-    AggregateSpec,
-    CovariateValues,
-    ExponentialHazardSpec,
-    MomentMatchingSpec,
-    SimpleCountSpec,
-    StepYears,
-    TransitionYearsSpec,
-    UnevenIntervalsSpec,
-)
-from spanlife.deterioration.scales import MAX_STATES, RatingScale, States, given_scale
+from spanlife.deterioration.covariates import CovariateValues
+from spanlife.deterioration.interface import Estimator, Model, ModelSpec
+from spanlife.deterioration.methods.aggregate import AggregateSpec
+from spanlife.deterioration.methods.exponential_hazard import ExponentialHazardSpec
+from spanlife.deterioration.methods.given import HazardsSpec, MatrixSpec
+from spanlife.deterioration.methods.moment_matching import MomentMatchingSpec
+from spanlife.deterioration.methods.simple_count import SimpleCountSpec
+from spanlife.deterioration.methods.transition_years import TransitionYearsSpec
+from spanlife.deterioration.methods.uneven_intervals import UnevenIntervalsSpec
 from spanlife.deterioration.summary import ModelSummary, with_values
+from spanlife.messages import Message
+from spanlife.records.histories import Histories
+from spanlife.records.scales import RatingScale
+from spanlife.records.sources import Inspections
 
-MAX_HAZARD = 1000.0
-ROW_SUM_TOLERANCE = 0.005
-
-Shares = Annotated[list[Probability], Field(min_length=2, max_length=MAX_STATES)]
-
-
-def sums_to_one(shares: list[float]) -> bool:
-    return abs(sum(shares) - 1) <= ROW_SUM_TOLERANCE + 1e-12
+ABOUT_ONE_FORECAST = ("repair_not_reached", "band_incomplete", "ages_unknown")
+"""The codes of a job's warnings that do not pass on with its model."""
 
 
-class HazardsSpec(Input):
-    """Known rates, in continuous time."""
-
-    method: Literal["hazards"]
-    hazards: Annotated[
-        list[Annotated[float, Field(ge=0, le=MAX_HAZARD)]], Field(min_length=1, max_length=MAX_STATES - 1)
-    ]
-    """The yearly rate at which each state but the last is left for the next."""
-    states: States | None = None
-    """From best to worst, or a scale's name. Numbered from 1 by default."""
-
-    @property
-    def scale(self) -> RatingScale:
-        return given_scale(self.states, len(self.hazards) + 1, "each but the last needs one hazard")
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        _ = self.scale
-        return self
-
-
-class MatrixSpec(Input):
-    """A known transition matrix."""
-
-    method: Literal["matrix"]
-    matrix: Annotated[list[Shares], Field(min_length=2, max_length=MAX_STATES)]
-    """From the row's state to the column's, in one step. A row within 0.005 of 1 is rescaled."""
-    step_years: StepYears = 1.0
-    states: States | None = None
-    """From best to worst, or a scale's name. Numbered from 1 by default."""
-
-    @property
-    def scale(self) -> RatingScale:
-        return given_scale(self.states, len(self.matrix), f"the matrix has {len(self.matrix)} rows")
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        for index, row in enumerate(self.matrix):
-            if len(row) != len(self.matrix):
-                raise InvalidInput(
-                    f"The matrix must be square; give this row {len(self.matrix)} entries.", "matrix", index
-                )
-            if not sums_to_one(row):
-                raise InvalidInput(f"This row sums to {sum(row):.6g}; make it sum to 1.", "matrix", index)
-            if any(row[:index]):
-                message = (
-                    "This row moves to a better state. Order the states from best to worst, and leave repairs out."
-                )
-                raise InvalidInput(message, "matrix", index)
-        _ = self.scale
-        return self
-
-
-class FittedJobSpec(JobRef):
+class FittedJobSpec(JobRef, ModelSpec):
     """The model of an earlier job, with its warnings."""
 
     analyses: ClassVar[tuple[str, ...]] = ("deterioration-fit", "condition-forecast")
@@ -103,19 +48,82 @@ class FittedJobSpec(JobRef):
         return self.summary.scale
 
     def check(self) -> None:
+        if self.summary.method not in METHODS:
+            raise InvalidInput(Message("fit.unknown_stored_method", method=self.summary.method), "job_id")
         with_values(self.summary.covariates, self.covariate_values)
 
+    @property
+    def required_columns(self) -> list[str]:
+        names = METHODS[self.summary.method].columns_required_by(self.summary)
+        return [name for name in names if name not in self.covariate_values]
 
-DeteriorationSpec = Annotated[
-    HazardsSpec
-    | MatrixSpec
-    | FittedJobSpec
-    | AggregateSpec
-    | ExponentialHazardSpec
-    | UnevenIntervalsSpec
-    | SimpleCountSpec
-    | TransitionYearsSpec
-    | MomentMatchingSpec,
-    Field(discriminator="method"),
-]
-"""Each has `scale`, which is quick once the request is bound."""
+    def fit(self, histories: Histories, progress: Progress = no_progress) -> Model:
+        model = self.load(self.summary)
+        if histories.component is not None:
+            model = model.for_component(histories.component) or model
+        warnings = [Notice(**each) for each in self.taken["warnings"] if each["code"] not in ABOUT_ONE_FORECAST]
+        return model.with_warnings(warnings).with_covariate_values(self.covariate_values)
+
+    @classmethod
+    def load(cls, summary: ModelSummary) -> Model:
+        return METHODS[summary.method].load(summary)
+
+
+def _by_name(*specs: type[ModelSpec]) -> dict[str, type[ModelSpec]]:
+    return {get_args(spec.model_fields["method"].annotation)[0]: spec for spec in specs}
+
+
+METHODS = _by_name(
+    HazardsSpec,
+    MatrixSpec,
+    FittedJobSpec,
+    AggregateSpec,
+    ExponentialHazardSpec,
+    UnevenIntervalsSpec,
+    SimpleCountSpec,
+    TransitionYearsSpec,
+    MomentMatchingSpec,
+)
+
+
+def estimator_for(method: str) -> Estimator:
+    """With the method's defaults. It names no data, so it is for `fit`, not for `build`."""
+    fields: dict[str, Any] = {"method": method}
+    spec = METHODS[method].model_construct(**fields)
+    assert isinstance(spec, Estimator)
+    return spec
+
+
+def with_stock_defaults(model: object, component: object, states: object, inspections: object) -> object:
+    """A component's model as a request gave it, with what it leaves out taken from the request's own stock."""
+    if not isinstance(model, dict) or not isinstance(method := model.get("method"), str) or method not in METHODS:
+        return model
+    spec, filled = METHODS[method], dict(model)
+    if "states" in spec.model_fields and model.get("states") is None:
+        filled["states"] = states
+    if issubclass(spec, Estimator) and inspections is not None:
+        if all(model.get(source) is None for source in spec.source_fields):
+            filled["inspections"] = inspections
+        if model.get("component") is None and filled.get("inspections") == inspections:
+            filled["component"] = component
+    return filled
+
+
+def _with_optional_inspections(spec: type[ModelSpec]) -> type[ModelSpec]:
+    """Differs only in its schema, as `with_stock_defaults` fills the field in before it is read."""
+    if "inspections" not in spec.model_fields or not spec.model_fields["inspections"].is_required():
+        return spec
+    field: Any = Field(default_factory=list, description="Dated records, or pairs. The request's own by default.")
+    return create_model(f"Plan{spec.__name__}", __base__=spec, __doc__=spec.__doc__, inspections=(Inspections, field))
+
+
+def _one_of(specs: Iterable[type[ModelSpec]]) -> Any:
+    return Annotated[Union[tuple(specs)], Field(discriminator="method")]  # noqa: UP007 (the members are computed)
+
+
+if TYPE_CHECKING:
+    DeteriorationSpec = ModelSpec
+    ComponentSpec = ModelSpec
+else:
+    DeteriorationSpec = _one_of(METHODS.values())
+    ComponentSpec = _one_of(map(_with_optional_inspections, METHODS.values()))

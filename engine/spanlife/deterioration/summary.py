@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 
-from spanlife.core.errors import InvalidInput, listing, located
+from spanlife.core.errors import InvalidInput, located
 from spanlife.core.schema import Output, clean_rating
-from spanlife.deterioration.scales import RatingScale, as_number
+from spanlife.messages import Message
+from spanlife.records.scales import RatingScale, as_number
 
 INTERCEPT = "intercept"
 
@@ -49,11 +50,13 @@ class FittedCovariate(Output):
         if self.categories is not None:
             value = value if value in self.categories else str(clean_rating(value))
             if value not in self.categories:
-                raise InvalidInput(f"The fit saw no category '{value}'; choose among {listing(self.categories, 50)}.")
+                raise InvalidInput(Message("covariate.unknown_category", value=value, known=self.categories))
         else:
             number = as_number(value) if isinstance(value, str) else value
-            if number is None or (self.log and number <= 0):
-                raise InvalidInput(f"Give '{self.name}' a number{' above 0, for its logarithm' if self.log else ''}.")
+            if self.log and (number is None or number <= 0):
+                raise InvalidInput(Message("covariate.needs_positive", name=self.name))
+            if number is None:
+                raise InvalidInput(Message("covariate.needs_number", name=self.name))
             value = number
         return self.model_copy(update={"value": value, "assumed": False})
 
@@ -63,9 +66,10 @@ def with_values(covariates: list[FittedCovariate], values: Mapping[str, float | 
     by_name = {covariate.name: covariate for covariate in covariates}
     for name, value in values.items():
         with located("covariate_values", name):
+            if not by_name:
+                raise InvalidInput(Message("covariate.none_in_model", name=name))
             if name not in by_name:
-                remedy = f"choose among {listing(list(by_name), 50)}" if by_name else "it was fitted with none"
-                raise InvalidInput(f"The model has no covariate '{name}'; {remedy}.")
+                raise InvalidInput(Message("covariate.not_in_model", name=name, known=list(by_name)))
             by_name[name] = by_name[name].given(value)
     return list(by_name.values())
 

@@ -15,7 +15,6 @@ from scipy.special import ndtr
 
 from spanlife.core.arrays import Floats
 from spanlife.core.progress import Progress
-from spanlife.deterioration.fitting import build_model
 from spanlife.seismic.hazard_curve import CurveStack, HazardCurve
 from spanlife.seismic.hazard_integral import SHARPEST_BETA, beta_of
 from spanlife.seismic.occurrence import next_event_by_year
@@ -46,9 +45,9 @@ class DamageModel:
         self.request, self.stock = request, request.stock
         self.years = np.arange(1, request.horizon_years + 1)
         self.discount: Floats = (1 + request.discount_rate) ** -self.years.astype(float)
-        self.ageing = build_model(request.deterioration.model, progress) if request.deterioration else None
+        self.ageing = request.deterioration.model.build(progress) if request.deterioration else None
         worst = request.deterioration.worst_capacity_ratio if request.deterioration else 1
-        self.capacity_ratios = np.linspace(1, worst, len(self.ageing.model.states) if self.ageing else 1)
+        self.capacity_ratios = np.linspace(1, worst, len(self.ageing.typical.states) if self.ageing else 1)
         self.sigmas = np.array([max(source.sigma_ln, SHARPEST_BETA) for source in request.sources])
         self.source_channels = np.zeros((len(request.sources), 1 + request.passage_time_sources))
         """What certain damage by each source's event adds to each channel."""
@@ -67,7 +66,7 @@ class DamageModel:
         if self.ageing is None:
             return np.ones((len(ages), len(self.years), 1))
         distinct, which = np.unique(ages[:, None] + self.years, return_inverse=True)
-        return self.ageing.model.shares(distinct)[which.reshape(len(ages), -1)]
+        return self.ageing.typical.shares(distinct)[which.reshape(len(ages), -1)]
 
     def batches(self, progress: Progress) -> Iterator["Batch"]:
         by_size = defaultdict(list)

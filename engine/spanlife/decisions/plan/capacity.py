@@ -9,8 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spanlife.core.arrays import Floats
-from spanlife.decisions.plan.stock import Ints
+from spanlife.core.arrays import Floats, Ints
 
 CORE_MOVES = 300
 CORE_NODES = 2000

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from spanlife.core.arrays import Flags
+from spanlife.core.arrays import Flags, Ints
 from spanlife.decisions.plan.capacity import Tradeoff, workload_of
 from spanlife.decisions.plan.result import CapacityOutcome
-from spanlife.decisions.plan.risk import Curves
 from spanlife.decisions.plan.roster import Roster
 from spanlife.decisions.plan.spec import CapacityObjective, InspectionPlanRequest, RiskLimitObjective
-from spanlife.decisions.plan.stock import Ints
+from spanlife.decisions.stock.risk import Curves
 
 
 @dataclass(frozen=True)
@@ -25,26 +24,26 @@ class Choice:
 
 def longest_lawful(roster: Roster, months: Ints) -> Ints:
     """The index of the longest interval that each planned bridge can be given."""
-    return np.where(roster.free, np.searchsorted(months, roster.cap_months, side="right") - 1, 0)
+    return np.where(roster.optimised, np.searchsorted(months, roster.cap_months, side="right") - 1, 0)
 
 
 def choose(request: InspectionPlanRequest, roster: Roster, curves: Curves) -> Choice:
-    """`curves` are those of the roster's free bridges."""
-    months, objective, free = np.array(request.allowed_months), request.objective, roster.free
-    values = {name: column[free, None] for name, column in roster.values.items()}
+    """`curves` are those of the roster's optimised bridges."""
+    months, objective, optimised = np.array(request.allowed_months), request.objective, roster.optimised
+    values = {name: column[optimised, None] for name, column in roster.values.items()}
     longest = longest_lawful(roster, months)
-    wanted, over, capacity = np.zeros_like(longest), np.zeros_like(free), None
+    wanted, over, capacity = np.zeros_like(longest), np.zeros_like(optimised), None
     if isinstance(objective, RiskLimitObjective):
         within = np.logical_and.accumulate(curves.probability <= values["max_probability"], axis=1)
-        wanted[free], over[free] = np.maximum(within.sum(axis=1) - 1, 0), ~within[:, 0]
+        wanted[optimised], over[optimised] = np.maximum(within.sum(axis=1) - 1, 0), ~within[:, 0]
     elif isinstance(objective, CapacityObjective):
-        risks = np.zeros((len(free), len(months)))
-        risks[free] = values["importance"] * curves.unnoticed_years * (12 / months)
+        risks = np.zeros((len(optimised), len(months)))
+        risks[optimised] = values["importance"] * curves.unnoticed_years * (12 / months)
         wanted, capacity = _within_capacity(Tradeoff(risks, longest, months), objective.inspections_per_year)
     else:
         # The yearly cost falls and then rises, so past a cap the best interval is the longest within it.
         costs = (values["inspection_cost"] + values["undetected_cost_per_year"] * curves.unnoticed_years) / months
-        wanted[free] = costs.argmin(axis=1)
+        wanted[optimised] = costs.argmin(axis=1)
     capped = (wanted > longest) | ((wanted == longest) & (longest < len(months) - 1) & (capacity is not None))
     reasons = {
         "at_limit": roster.at_limit,
@@ -52,7 +51,7 @@ def choose(request: InspectionPlanRequest, roster: Roster, curves: Curves) -> Ch
         "rule": capped & (roster.rule_months < (request.max_months or np.inf)),
         "max_months": capped,
         "longest_allowed": (wanted == len(months) - 1) & ~over,
-        objective.type: np.ones_like(free),
+        objective.type: np.ones_like(optimised),
     }
     return Choice(np.minimum(wanted, longest), first_that_applies(reasons), over, capacity)
 

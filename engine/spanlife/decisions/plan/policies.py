@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from spanlife.core.arrays import Floats
+from spanlife.core.arrays import Floats, Ints
 from spanlife.core.progress import Progress
 from spanlife.decisions.plan.capacity import Tradeoff
 from spanlife.decisions.plan.choice import longest_lawful
@@ -18,11 +18,12 @@ from spanlife.decisions.plan.result import (
     PolicyFigures,
     YearlyWorkload,
 )
-from spanlife.decisions.plan.risk import Curves, StockRisk
 from spanlife.decisions.plan.roster import Roster
-from spanlife.decisions.plan.spec import MAX_MONTHS, InspectionPlanRequest
-from spanlife.decisions.plan.stock import Ints, dates_of
-from spanlife.deterioration.covariates import usable
+from spanlife.decisions.plan.rules import MAX_MONTHS
+from spanlife.decisions.plan.spec import InspectionPlanRequest
+from spanlife.decisions.stock.risk import Curves, StockRisk
+from spanlife.records.attributes import usable
+from spanlife.records.stock import dates_of
 
 FRONTIER_POINTS = 41
 
@@ -48,19 +49,19 @@ class Policies:
     roster: Roster
     risk: StockRisk
     curves: Curves
-    """Of the roster's free bridges, at the allowed intervals."""
+    """Of the roster's optimised bridges, at the allowed intervals."""
 
     def figures(self, months: Ints) -> PolicyFigures:
         """`months` holds an interval for each planned bridge."""
         roster, values = self.roster, self.roster.values
-        probability, unnoticed = self._at(months[roster.free])
-        yearly = unnoticed * 12 / months[roster.free]
+        probability, unnoticed = self._at(months[roster.optimised])
+        yearly = unnoticed * 12 / months[roster.optimised]
         cost = over = None
         if "inspection_cost" in values:
             inspections = np.nansum(values["inspection_cost"] * 12 / months)
-            cost = float(inspections + values["undetected_cost_per_year"][roster.free] @ yearly)
+            cost = float(inspections + values["undetected_cost_per_year"][roster.optimised] @ yearly)
         if "max_probability" in values:
-            over = int((probability > values["max_probability"][roster.free]).sum())
+            over = int((probability > values["max_probability"][roster.optimised]).sum())
         counts = np.bincount(months)
         used = np.flatnonzero(counts)
         overdue, workload = self._calendar(months)
@@ -93,7 +94,7 @@ class Policies:
     def _frontier(self) -> tuple[Floats, Floats]:
         months = np.array(self.request.allowed_months)
         risks = np.zeros((len(self.roster.bridges), len(months)))
-        risks[self.roster.free] = self.curves.unnoticed_years * (12 / months)
+        risks[self.roster.optimised] = self.curves.unnoticed_years * (12 / months)
         tradeoff = Tradeoff(risks, longest_lawful(self.roster, months), months)
         return tradeoff.workloads, tradeoff.least_risks
 
@@ -110,12 +111,12 @@ class Policies:
         )
 
     def _at(self, months: Ints) -> tuple[Floats, Floats]:
-        """Each free bridge's probability and unnoticed years at its own interval, be that an allowed one or not."""
+        """Each optimised bridge's probability and unnoticed years at its own interval, be that an allowed one or not."""
         allowed = np.array(self.request.allowed_months)
         rows, columns = np.arange(len(months)), np.searchsorted(allowed, months).clip(max=len(allowed) - 1)
         probability, unnoticed = self.curves.probability[rows, columns], self.curves.unnoticed_years[rows, columns]
         others = np.flatnonzero(allowed[columns] != months)
-        bridges = self.roster.bridges[self.roster.free]
+        bridges = self.roster.bridges[self.roster.optimised]
         for interval in np.unique(months[others]):
             group = others[months[others] == interval]
             curves = self.risk.curves(bridges[group], np.array([interval]))

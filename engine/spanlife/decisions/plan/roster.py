@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from spanlife.core.arrays import Flags, Floats
-from spanlife.decisions.plan.components import Component
-from spanlife.decisions.plan.spec import MAX_AMOUNT, InspectionPlanRequest, ValueFromColumn
-from spanlife.decisions.plan.stock import NEVER, Ints, Stock, dates_of
-from spanlife.deterioration.covariates import usable
+from spanlife.core.arrays import Flags, Floats, Ints
+from spanlife.decisions.plan.rules import Cap, months_allowed_by
+from spanlife.decisions.plan.spec import InspectionPlanRequest
+from spanlife.decisions.stock.columns import MAX_AMOUNT, ValueFromColumn, column_values
+from spanlife.decisions.stock.models import Component
+from spanlife.records.stock import NEVER, Stock, dates_of
 
 _LARGEST = {
     "max_probability": 1.0,
@@ -30,18 +31,27 @@ class _Obstacle:
 class Roster:
     """Its arrays have an entry for each planned bridge, unless they say otherwise."""
 
-    def __init__(self, request: InspectionPlanRequest, stock: Stock, components: Sequence[Component]) -> None:
+    def __init__(
+        self, request: InspectionPlanRequest, stock: Stock, components: Sequence[Component], caps: Sequence[Cap]
+    ) -> None:
         self.stock = stock
+        self.left_out = [ratings for ratings in stock.components if all(ratings is not c.ratings for c in components)]
+        """The components that have no model."""
         self.last_day_in_stock: Ints = np.max([component.ratings.day for component in components], axis=0)
         at_limit = np.any([component.at_limit for component in components], axis=0)
         unknown = np.any([component.unknown for component in components], axis=0) & ~at_limit
         values, obstacles = _objective_values(request, stock)
-        obstacles += [_Obstacle("missing_covariate", *lack) for c in components for lack in c.lacking.items()]
+        obstacles += [
+            _Obstacle("missing_covariate", *lack)
+            for c in components
+            if c.prediction
+            for lack in c.prediction.lacking.items()
+        ]
         # A bridge that gets the shortest interval whatever its values are does not need them.
-        needy = ~at_limit & ~unknown
+        needs_values = ~at_limit & ~unknown
         self._obstacles = [
             *_unrated(stock, self.last_day_in_stock == NEVER),
-            *(_Obstacle(obstacle.reason, obstacle.column, obstacle.bridges & needy) for obstacle in obstacles),
+            *(_Obstacle(obstacle.reason, obstacle.column, obstacle.bridges & needs_values) for obstacle in obstacles),
         ]
         self._retired = stock.ids.is_in(pl.Series(request.retired, dtype=pl.String).implode()).to_numpy()
         self._unplanned = np.any([obstacle.bridges for obstacle in self._obstacles], axis=0) & ~self._retired
@@ -51,11 +61,11 @@ class Roster:
         self.last_day = self.last_day_in_stock[self.bridges]
         self.at_limit: Flags = at_limit[self.bridges]
         self.unknown: Flags = unknown[self.bridges]
-        self.free: Flags = needy[self.bridges]
+        self.optimised: Flags = needs_values[self.bridges]
         """Those whose interval is left to the objective."""
         self.values: dict[str, Floats] = {name: column[self.bridges] for name, column in values.items()}
-        """The objective's numbers, by field. They are NaN where a bridge that is not free has none."""
-        self.rule_months = _rule_months(stock)[self.bridges]
+        """The objective's numbers, by field. They are NaN where a bridge that is not optimised has none."""
+        self.rule_months = months_allowed_by(caps, stock)[self.bridges]
         self.cap_months: Floats = np.minimum(self.rule_months, request.max_months or np.inf)
 
     def unplanned(self) -> pl.DataFrame:
@@ -93,35 +103,14 @@ def _unrated(stock: Stock, unrated: Flags) -> list[_Obstacle]:
     ]
 
 
-def _rule_months(stock: Stock) -> Floats:
-    months = np.full(stock.size, np.inf)
-    for ratings in stock.components:
-        for state, cap in ratings.scope.caps:
-            np.minimum(months, cap, out=months, where=ratings.state >= state)
-    return months
-
-
 def _objective_values(request: InspectionPlanRequest, stock: Stock) -> tuple[dict[str, Floats], list[_Obstacle]]:
     values, obstacles = {}, []
     for name, given in request.objective:
         if isinstance(given, ValueFromColumn):
-            values[name], missing = _column_values(stock.latest(given.column), given, _LARGEST[name])
+            values[name], missing = column_values(stock.latest(given.column), given, _LARGEST[name])
             unusable = np.isnan(values[name])
             obstacles.append(_Obstacle("missing_value", given.column, unusable & missing))
             obstacles.append(_Obstacle("invalid_value", given.column, unusable & ~missing))
         elif name in _LARGEST:
             values[name] = np.full(stock.size, float(given))
     return values, obstacles
-
-
-def _column_values(cells: pl.Series, given: ValueFromColumn, largest: float) -> tuple[Floats, Flags]:
-    """The numbers, with NaN for those that cannot serve, and which bridges had none."""
-    if given.values is not None:
-        classes = usable(cells, categorical=True, log=False).str.normalize("NFKC")
-        cells = classes.replace_strict(given.values, default=None, return_dtype=pl.Float64)
-    missing = cells.is_null().to_numpy()
-    numbers = usable(cells, categorical=False, log=False).to_numpy() * given.factor
-    numbers[~((numbers >= 0) & (numbers <= largest))] = np.nan
-    if given.default is not None:
-        numbers[missing] = given.default
-    return numbers, missing

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from spanlife.core.arrays import Floats
+from spanlife.core.arrays import Floats, Ints
 from spanlife.decisions.plan.choice import Choice, first_that_applies
-from spanlife.decisions.plan.components import Component
 from spanlife.decisions.plan.policies import Policies, due_dates
 from spanlife.decisions.plan.result import InspectionPlanResult, UrgentAsset
 from spanlife.decisions.plan.roster import Roster
-from spanlife.decisions.plan.stock import Ints, dates_of, day_number
+from spanlife.decisions.stock.models import Component
+from spanlife.records.stock import dates_of, day_number
 
 URGENT_KNOWN, URGENT_LIKELY = 10, 20
 
@@ -38,11 +38,11 @@ _COMPONENT_COLUMNS = {
 
 def assets_table(policies: Policies, choice: Choice, present: Ints) -> pl.DataFrame:
     roster, curves, components = policies.roster, policies.curves, policies.risk.components
-    stock, bridges, free = roster.stock, roster.bridges, roster.free
+    stock, bridges, optimised = roster.stock, roster.bridges, roster.optimised
     months = np.array(policies.request.allowed_months)[choice.index]
-    chosen = np.arange(free.sum()), choice.index[free]
+    chosen = np.arange(optimised.sum()), choice.index[optimised]
     governing = _governing_without_risk(components, roster)
-    governing[free] = curves.governing[chosen]
+    governing[optimised] = curves.governing[chosen]
     rows = np.array([component.ratings.row[bridges] for component in components])
     days = np.array([component.ratings.day[bridges] for component in components])
     last = dates_of(roster.last_day)
@@ -54,20 +54,20 @@ def assets_table(policies: Policies, choice: Choice, present: Ints) -> pl.DataFr
         "over_risk_limit": choice.over_risk_limit,
         "overdue": overdue,
     }
-    left_out = [ratings.rated[bridges] for ratings in stock.components if ratings.scope.limit is None]
+    left_out = [ratings.rated[bridges] for ratings in roster.left_out]
     return pl.DataFrame(
         {
             "asset_id": stock.ids.gather(bridges),
-            "status": first_that_applies({**flags, "ok": np.ones_like(free)}),
+            "status": first_that_applies({**flags, "ok": np.ones_like(optimised)}),
             "interval_months": months,
             "bound_by": choice.bound_by,
             "last_inspection": last,
             "due_date": due,
             "probability": _for_all(roster, curves.probability[chosen], 1.0),
             "probability_now": _for_all(
-                roster, policies.risk.probability_on(bridges[free], day_number(stock.as_of)), 1
+                roster, policies.risk.probability_on(bridges[optimised], day_number(stock.as_of)), 1
             ),
-            "unnoticed_years_per_year": _for_all(roster, curves.unnoticed_years[chosen] * 12 / months[free], 0),
+            "unnoticed_years_per_year": _for_all(roster, curves.unnoticed_years[chosen] * 12 / months[optimised], 0),
             "governing_component": pl.Series([component.name for component in components]).gather(governing),
             "rating": stock.at(rows[governing, np.arange(len(bridges))], "rating"),
             **flags,
@@ -87,9 +87,9 @@ def _governing_without_risk(components: Sequence[Component], roster: Roster) -> 
     return np.asarray(np.argmax(ranks, axis=0))
 
 
-def _for_all(roster: Roster, of_free: Floats, at_limit: float) -> pl.Series:
+def _for_all(roster: Roster, of_optimised: Floats, at_limit: float) -> pl.Series:
     figures = np.where(roster.at_limit, at_limit, np.nan)
-    figures[roster.free] = of_free
+    figures[roster.optimised] = of_optimised
     return pl.Series(figures, nan_to_null=True)
 
 

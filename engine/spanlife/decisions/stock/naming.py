@@ -1,0 +1,14 @@
+"""How a message names some of a stock's bridges."""
+
+import polars as pl
+
+from spanlife.messages import Message
+
+EXAMPLES = 3
+
+
+def some_of(ids: pl.Series) -> Message:
+    """Their number, with the first few IDs."""
+    if len(ids) > EXAMPLES:
+        return Message("bridges.many", count=len(ids), ids=ids.head(EXAMPLES))
+    return Message("bridges.few", count=len(ids), ids=ids)

@@ -1,0 +1,1 @@
+"""One file for each method, named as a request names it. `spec.py` lists them."""

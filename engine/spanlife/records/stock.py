@@ -1,0 +1,129 @@
+"""The stock as it was known on a date: which inspections count, and each bridge's latest ratings and values.
+
+Every array here has one entry for each bridge that the dataset has ever seen, in the order of `Stock.ids`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from spanlife.core.arrays import Flags, Ints
+from spanlife.core.datasets import Dataset
+from spanlife.core.deferred import np, pl
+from spanlife.records.histories import Histories, states_of
+from spanlife.records.scales import RatingScale
+
+NONE = -1
+NEVER = -(10**7)
+"""The day of a rating that does not exist, before any that does."""
+
+
+def day_number(day: date) -> int:
+    return (day - date(1970, 1, 1)).days
+
+
+def dates_of(days: Ints) -> pl.Series:
+    numbers = pl.Series(days, dtype=pl.Int32)
+    return numbers.set(numbers == NEVER, None).cast(pl.Date)
+
+
+@dataclass(frozen=True)
+class LatestRatings:
+    """Of one component."""
+
+    name: str
+    scale: RatingScale | None
+    """None where only the dates of the ratings matter. Every state is then 0."""
+    records: Ints
+    """The rows of the dataset that count for it, by bridge and date."""
+    row: Ints
+    """The row of each bridge's latest rating, or NONE."""
+    state: Ints
+    day: Ints
+
+    @property
+    def rated(self) -> Flags:
+        return self.row >= 0
+
+
+class Stock:
+    def __init__(self, dataset: Dataset, scales: Mapping[str, RatingScale | None], as_of: date) -> None:
+        assert dataset.assets is not None
+        self.rows, self.as_of = dataset.rows, as_of
+        self.ids, self.in_latest_upload = dataset.assets["asset_id"], dataset.assets["in_latest_upload"]
+        self.size = len(self.ids)
+        self._bridge = self._bridge_of_rows()
+        self._day: Ints = self.rows["date"].cast(pl.Int64).to_numpy()
+        future = self._day > day_number(as_of)
+        self.inspected_later = self._having(future)
+        """The bridges with an inspection after `as_of`."""
+        order = np.lexsort((self._day, self._bridge))
+        order = order[~future[order]]
+        outdated = self._before_rebuilding(order)
+        self.rebuilt = self._having(order[outdated])
+        """The bridges with a rating from before a rebuilding."""
+        self._records = order[~outdated]
+        self.components = [self._latest_ratings(name, scale) for name, scale in scales.items()]
+
+    def histories(self, component: LatestRatings) -> Histories:
+        """All that was known on the date, ratings from before a rebuilding included."""
+        assert component.scale is not None
+        return Histories(self._known_rows, component.scale, component.name)
+
+    @cached_property
+    def _known_rows(self) -> pl.DataFrame:
+        return self.rows.filter(pl.col("date") <= self.as_of) if self.inspected_later.any() else self.rows
+
+    def latest(self, column: str, component: LatestRatings | None = None) -> pl.Series:
+        """Each bridge's latest value that is not null, so that a later file without the column does not erase it."""
+        if column not in self.rows.columns:
+            return pl.repeat(None, self.size, dtype=pl.Float64, eager=True).alias(column)
+        records = self._records if component is None else component.records
+        return self.at(self._last(records[self.rows[column].is_not_null().to_numpy()[records]]), column)
+
+    def at(self, rows: Ints, column: str) -> pl.Series:
+        positions = pl.Series(rows)
+        return self.rows[column].gather(positions.set(positions == NONE, None))
+
+    def _bridge_of_rows(self) -> Ints:
+        runs = self.rows["asset_id"].rle().struct.unnest()
+        numbered = runs.join(self.ids.to_frame("value").with_row_index(), on="value", how="left", maintain_order="left")
+        return np.repeat(numbered["index"].to_numpy().astype(np.int64), numbered["len"].to_numpy())
+
+    def _having(self, rows: Ints | Flags) -> Flags:
+        return np.bincount(self._bridge[rows], minlength=self.size) > 0
+
+    def _last(self, records: Ints) -> Ints:
+        """Each bridge's last row among `records`, which are in order of bridge and date."""
+        ends = records[np.diff(self._bridge[records], append=self.size) > 0]
+        last = np.full(self.size, NONE)
+        last[self._bridge[ends]] = ends
+        return last
+
+    def _before_rebuilding(self, order: Ints) -> Flags:
+        """The records that are dated before the bridge's latest year built, or that give an earlier one."""
+        built = self.rows["year_built"].fill_null(0).to_numpy()
+        known = order[built[order] > 0]
+        last = self._last(known)
+        present = np.where(last >= 0, built[last], 0)[self._bridge]
+        # Two years built on one date belong to the components, and a new deck does not renew the piers.
+        same_visit = (np.diff(self._bridge[known]) == 0) & (np.diff(self._day[known]) == 0)
+        by_component = self._having(known[1:][same_visit & (np.diff(built[known]) != 0)])
+        present = np.where(by_component[self._bridge], built, present)
+        outdated = (self.rows["date"].dt.year().to_numpy() < present) | ((built > 0) & (built < present))
+        return np.asarray(outdated[order])
+
+    def _latest_ratings(self, name: str, scale: RatingScale | None) -> LatestRatings:
+        own = self.rows["component"] == name
+        states = np.full(self.rows.height, NONE)
+        ratings = self.rows["rating"].filter(own)
+        states[own.to_numpy()] = states_of(ratings, scale).fill_null(NONE).to_numpy() if scale else 0
+        records = self._records[states[self._records] >= 0]
+        row = self._last(records)
+        rated = row >= 0
+        return LatestRatings(
+            name, scale, records, row, np.where(rated, states[row], NONE), np.where(rated, self._day[row], NEVER)
+        )
