@@ -1,6 +1,7 @@
 """The aggregate method of Kaito et al.: hazards from ratings at known ages.
 
-Each rating is a move from new, so the likelihood is that of the exponential hazard model, Σ count × ln P(age)[0, state].
+Each rating is a move from new, so the likelihood is that of the exponential hazard model:
+Σ count × ln P(age)[0, state].
 """
 
 from __future__ import annotations

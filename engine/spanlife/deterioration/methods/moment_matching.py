@@ -150,4 +150,4 @@ def _short_horizon(share_at_last_level: float) -> list[Notice]:
 
 
 def _poor_fit(worst: float) -> list[Notice]:
-    return [warning("poor_fit", levels=worst)] if worst > POOR_FIT_LEVELS else []
+    return [warning("poor_fit.moments", levels=worst)] if worst > POOR_FIT_LEVELS else []
