@@ -113,6 +113,17 @@ def test_an_impossible_calibration_is_a_note_not_a_failure(group, words):
     assert "optimum_sensitive" not in codes(outcome)
 
 
+def test_a_japanese_report_says_in_japanese_why_a_calibration_is_impossible():
+    group = {**DIRECT["g"], "paths": paths(0.01, 0.001)}
+    outcome = interval(groups={"g": group}, sensitivity=True, repair_model="renewal")
+
+    page = outcome.report("ja")
+
+    assert "腐食パスが点検結果と矛盾しています" in page
+    assert "contradict the inspections" not in page
+    assert outcome.tables["sensitivity"].columns == ["choice", "value", "optimal_interval_years", "total_cost", "note"]
+
+
 @pytest.mark.parametrize(
     ("changes", "code"),
     [

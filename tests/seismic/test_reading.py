@@ -209,3 +209,12 @@ def test_an_appended_bridge_replaces_all_its_elements():
 
     assert both.rows.select("bridge_id", "element").rows() == [("B", "pier"), ("007", "arch")]
     assert [warning.code for warning in both.report.warnings] == ["values_replaced", "values_empty"]
+
+
+def test_a_bridge_of_a_dataset_is_refused_in_japanese_with_its_names():
+    without_distance = bridges(BRIDGES.replace(",1,9", ",1,"))
+
+    with pytest.raises(InvalidInput) as refusal:
+        risk(bridges={"dataset": "d"}, datasets={"d": without_distance}, sources=[SCENARIO])
+
+    assert "橋梁「B」から震源「poisson」までの距離がありません" in refusal.value.text("ja")

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 from pydantic import PrivateAttr
 
 from spanlife.core.analysis import Analysis, AnalysisResult, Figure
-from spanlife.core.notices import Notice
+from spanlife.core.notices import warning
 from spanlife.core.progress import Progress, no_progress, part_of
 from spanlife.core.schema import Output
 from spanlife.corrosion.spec import CorrosionRequest, limit_effort
 from spanlife.corrosion.summary import CalibratedMember, CorrosionGroupSummary, member_table
+from spanlife.messages import Message
 
 if TYPE_CHECKING:
     import polars as pl
@@ -34,13 +35,13 @@ class CorrosionLifeRequest(CorrosionRequest):
         plates = {(member.group, member.thickness_mm) for member in self.member_rows}
         curves = {(m.group, m.thickness_mm, limit) for m in self.member_rows for limit in m.limits.values()}
         rows = self.curve_points() + len(plates) * (self.horizon_years + 1)
-        limit_effort(MAX_TABLE_ROWS, rows, "(Members' limits + distinct plates) × ages")
+        limit_effort(MAX_TABLE_ROWS, rows, Message("corrosion.size.table_rows"))
         self.check_effort(Counter(group for group, _, _ in curves))
         # Each plate's quantiles are found at every age, and at 200 more for its median lives.
         sampled, noisy = self.count_costly(Counter(group for group, _ in plates))
         ages = self.horizon_years + 200
-        limit_effort(MAX_SAMPLED_FAN, sampled * self.samples * ages, "Distinct plates × samples × (horizon + 200)")
-        limit_effort(MAX_NOISY_FAN, noisy * ages, "Distinct plates with noise × (horizon + 200)")
+        limit_effort(MAX_SAMPLED_FAN, sampled * self.samples * ages, Message("corrosion.size.sampled_losses"))
+        limit_effort(MAX_NOISY_FAN, noisy * ages, Message("corrosion.size.noisy_losses"))
 
 
 class LifeUnderLoad(Output):
@@ -112,8 +113,7 @@ def run(request: CorrosionLifeRequest, progress: Progress = no_progress) -> Corr
     ]
     warnings = model.warnings()
     if not with_series:
-        message = f"The curves hold over {MAX_POINTS_IN_RESULT:,} points, so they are only in the table life_curves."
-        warnings.append(Notice(code="series_in_table", message=message))
+        warnings.append(warning("series_in_table.life_curves", limit=MAX_POINTS_IN_RESULT))
     result = CorrosionLifeResult(members=members, groups=model.summaries(), warnings=warnings)
     result._series = {"life_curves": lives.curve_table(), "loss_fan": lives.fan_table()}
     return result

@@ -3,6 +3,7 @@
 from spanlife.core.analysis import Analysis, TrackedTable
 from spanlife.core.errors import refuse_above
 from spanlife.core.progress import Progress, no_progress
+from spanlife.messages import Message
 from spanlife.seismic.risk_result import SeismicRiskResult
 from spanlife.seismic.spec import SeismicStockRequest
 
@@ -16,8 +17,7 @@ class SeismicRiskRequest(SeismicStockRequest):
         super().check()
         pairs = sum(len(bridge.elements) ** 2 for bridge in self.stock.bridges)
         size = pairs * (self.horizon_years + len(self.sources)) * (1 + self.passage_time_sources)
-        what = "Elements × elements of a bridge × (years + sources) × (1 + bpt sources)"
-        refuse_above(MAX_JOINT_EFFORT, size, what, "bridges")
+        refuse_above(MAX_JOINT_EFFORT, size, Message("seismic.size.element_pairs"), "bridges")
 
 
 def run(request: SeismicRiskRequest, progress: Progress = no_progress) -> SeismicRiskResult:

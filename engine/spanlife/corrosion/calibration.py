@@ -10,6 +10,7 @@ from spanlife.corrosion.exact import ExactLoss
 from spanlife.corrosion.law import path_losses
 from spanlife.corrosion.pace import LONGEST_YEARS, VisualLife, WeightPace
 from spanlife.corrosion.spec import MAX_ALPHA, MIN_ALPHA, CorrosionPath
+from spanlife.messages import Message
 
 MAX_CLIPPED_SHARE = 0.5
 GAP_LEVELS = np.linspace(0.002, 0.998, 125)
@@ -36,11 +37,11 @@ class Calibrator:
         """Gives each life the weight that reaches the visual loss just then, and fits their mean and variance."""
         too_fast, too_slow = self._outside_envelope(visual_loss_mm)
         if too_fast + too_slow > MAX_CLIPPED_SHARE:
-            side = "sooner than the fast path" if too_fast > too_slow else "later than the slow path"
+            share = min(too_fast + too_slow, 1)
             raise InvalidInput(
-                f"The paths contradict the inspections: {min(too_fast + too_slow, 1):.0%} of visual lives fall outside "
-                f"their envelope, most reaching a loss of {visual_loss_mm:g} mm {side}; widen the paths, or choose "
-                "calibration 'direct'."
+                Message("corrosion.paths_too_slow", share=share, loss_mm=visual_loss_mm)
+                if too_fast > too_slow
+                else Message("corrosion.paths_too_fast", share=share, loss_mm=visual_loss_mm)
             )
         alpha = self._match_moments(visual_loss_mm)
         fitted = ExactLoss(self.fast, self.slow, WeightPace(*alpha), 0.0)
@@ -62,11 +63,7 @@ class Calibrator:
         concentration = mean * (1 - mean) / variance - 1 if variance > 0 else math.inf
         alpha = (mean * concentration, (1 - mean) * concentration)
         if not all(MIN_ALPHA <= each <= MAX_ALPHA for each in alpha):
-            raise InvalidInput(
-                f"The paths and the inspections give a degenerate alpha at a loss of {loss_mm:g} mm (the fast path's "
-                f"weight has mean {mean:.3g} and variance {variance:.3g}); change the paths, or choose calibration "
-                "'direct'."
-            )
+            raise InvalidInput(Message("corrosion.alpha_degenerate", loss_mm=loss_mm, mean=mean, variance=variance))
         return alpha
 
 

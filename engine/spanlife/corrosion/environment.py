@@ -7,8 +7,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from spanlife.core.errors import InvalidInput
-from spanlife.core.notices import Notice
+from spanlife.core.notices import Notice, warning
 from spanlife.core.schema import Input, Output
+from spanlife.messages import Message
 
 Category = Literal["C1", "C2", "C3", "C4", "C5", "CX"]
 CATEGORIES: tuple[Category, ...] = ("C1", "C2", "C3", "C4", "C5", "CX")
@@ -58,7 +59,7 @@ class SiteEnvironment(Input):
     def _can_be_classified(self) -> Self:
         climate = [self.temperature_c, self.humidity_pct]
         if climate.count(None) != (0 if self.wet_hours_per_year is None else 2):
-            raise InvalidInput("Give both temperature_c and humidity_pct, or else wet_hours_per_year alone.")
+            raise InvalidInput(Message("corrosion.climate_or_wet_hours"))
         self.corrosivity()
         return self
 
@@ -79,12 +80,11 @@ class SiteEnvironment(Input):
         if self.wet_hours_per_year is not None:
             return []
         outside = [
-            f"{name} ({low:g} to {high:g})"
+            Message("corrosion.fitted_range", name=name, low=low, high=high)
             for name, (low, high) in FITTED_RANGES.items()
             if not low <= getattr(self, name) <= high
         ]
-        message = f"The site is outside the range that ISO 9223's function was fitted to in {', '.join(outside)}."
-        return [Notice(code="environment_extrapolated", message=message)] if outside else []
+        return [warning("environment_extrapolated", ranges=outside)] if outside else []
 
     def _first_year_um(self, temperature: float, humidity: float) -> float:
         """ISO 9223:2012, the dose-response function for carbon steel."""
@@ -92,20 +92,17 @@ class SiteEnvironment(Input):
         from_so2 = 1.77 * math.pow(self.so2_mg_m2_day, 0.52) * math.exp(0.020 * humidity + warmth)
         from_salt = 0.102 * math.pow(self.chloride_mg_m2_day, 0.62) * math.exp(0.033 * humidity + 0.040 * temperature)
         if from_so2 + from_salt > RATE_BOUNDS_UM[-1]:
-            raise InvalidInput(
-                f"This site loses {from_so2 + from_salt:,.0f} µm in its first year, beyond category CX of ISO 9223; "
-                "check the units, or give the group's paths in place of its environment."
-            )
+            raise InvalidInput(Message("corrosion.beyond_cx", loss_um=from_so2 + from_salt))
         return from_so2 + from_salt
 
     def _by_classes(self, wet_hours: float) -> tuple[int, int]:
-        remedy = "give temperature_c and humidity_pct in place of wet_hours_per_year to use the dose-response function."
         wetness = bisect_left(WETNESS_TOPS, wet_hours) + 1
         if wetness not in CATEGORY_RANGES:
-            cause = f"{wet_hours:g} hours is wetness class T{wetness}, and the table holds T1 and T3 only"
-            raise InvalidInput(f"{cause}; {remedy}", "wet_hours_per_year")
+            raise InvalidInput(
+                Message("corrosion.wetness_class", hours=wet_hours, wetness=wetness), "wet_hours_per_year"
+            )
         for name, tops in (("so2_mg_m2_day", SO2_TOPS), ("chloride_mg_m2_day", CHLORIDE_TOPS)):
             if getattr(self, name) > tops[-1]:
-                raise InvalidInput(f"The classes end at {tops[-1]:,}; {remedy}", name)
+                raise InvalidInput(Message("corrosion.beyond_classes", highest=tops[-1]), name)
         row, column = bisect_left(SO2_TOPS, self.so2_mg_m2_day), bisect_left(CHLORIDE_TOPS, self.chloride_mg_m2_day)
         return CATEGORY_RANGES[wetness][row][column]

@@ -4,11 +4,12 @@ from typing import Annotated
 
 from pydantic import Field
 
-from spanlife.core.errors import InvalidInput, LimitExceeded, listing, repeats
+from spanlife.core.errors import InvalidInput, LimitExceeded, repeats
 from spanlife.core.notices import Notice
 from spanlife.core.references import DATASET, JOB, ROWS, DatasetRef, JobRef, by_shape
 from spanlife.core.schema import Input, Name
 from spanlife.core.validation import parse
+from spanlife.messages import Message
 
 MAX_MEMBERS = 20_000
 MAX_LOADS = 50
@@ -51,29 +52,29 @@ MembersInput = Annotated[
     Annotated[list[CorrodingMember], Field(min_length=1, max_length=MAX_MEMBERS), ROWS]
     | Annotated[MembersDataset, DATASET]
     | Annotated[MembersOfJob, JOB],
-    by_shape('a list of members, {"dataset": name} or {"job_id": id}'),
+    by_shape(Message("corrosion.members_shape")),
 ]
 
 
 def members_of(given: MembersInput) -> list[CorrodingMember]:
     members = given if isinstance(given, list) else [_member(row) for row in _rows(given)]
     if repeated := repeats(member.member_id for member in members):
-        raise InvalidInput(f"More than one member has the member_id {listing(repeated)}; give each its own.")
+        raise InvalidInput(Message("corrosion.repeated_member", names=repeated))
     return members
 
 
 def borrowed_warnings(given: MembersInput) -> list[Notice]:
     if isinstance(given, MembersOfJob):
-        return [Notice.model_validate(warning) for warning in given.taken["warnings"] or []]
+        return [Notice.model_validate(stored) for stored in given.taken["warnings"] or []]
     return list(given.data.report.warnings) if isinstance(given, MembersDataset) else []
 
 
 def _rows(given: MembersDataset | MembersOfJob) -> list[dict[str, object]]:
     count = given.data.rows.height if isinstance(given, MembersDataset) else len(given.taken["members"] or [])
     if count == 0:
-        raise InvalidInput("There are no members here; give at least one.")
+        raise InvalidInput(Message("corrosion.no_members"))
     if count > MAX_MEMBERS:
-        raise LimitExceeded(f"{count:,} members are over the limit of {MAX_MEMBERS:,}; keep those that matter.")
+        raise LimitExceeded(Message("corrosion.too_many_members", count=count, limit=MAX_MEMBERS))
     if isinstance(given, MembersOfJob):
         return list(given.taken["members"])
     frame = given.data.rows
@@ -88,4 +89,5 @@ def _member(row: dict[str, object]) -> CorrodingMember:
     try:
         return parse(CorrodingMember, {name: row[name] for name in CorrodingMember.model_fields if name in row})
     except InvalidInput as error:
-        raise InvalidInput(f"Member '{row.get('member_id')}' cannot be used: {error}") from None
+        message = Message("corrosion.member_unusable", member=row.get("member_id"), cause=error.message)
+        raise InvalidInput(message) from None

@@ -5,10 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from spanlife.core.errors import InvalidInput, listing, located
-from spanlife.core.notices import Notice
+from spanlife.core.errors import InvalidInput, located
+from spanlife.core.notices import Notice, warning
 from spanlife.core.progress import Progress, part_of
 from spanlife.corrosion.calibration import Calibrated, Calibrator
 from spanlife.corrosion.exact import ExactLoss
@@ -18,6 +16,7 @@ from spanlife.corrosion.pace import LifePace, VisualLife, WeightPace
 from spanlife.corrosion.sampled import DrawWeights, SampledLoss
 from spanlife.corrosion.spec import Calibration, CorrosionPath, CorrosionRequest
 from spanlife.corrosion.summary import CorrosionGroupSummary, CorrosionPathUsed
+from spanlife.messages import Message
 
 NOTABLE_SHARE = 0.05
 NO_LOSS = CorrosionPath(rate_mm_per_year=0)
@@ -54,7 +53,7 @@ class GroupModel:
             deterioration=built.summary if built else None,
         )
         notices = [*(built.warnings if built else []), *(site.warnings() if site else []), *self._endless_life()]
-        self.warnings = [Notice(code=each.code, message=f"Group '{name}': {each.message}") for each in notices]
+        self.warnings = [notice.about("group", name) for notice in notices]
 
     def plate(self, thickness_mm: float, calibration: Calibration) -> PlateModel:
         if self.calibrator is None:
@@ -66,8 +65,9 @@ class GroupModel:
             calibrated = self.calibrator.calibrate(visual_loss)
         except InvalidInput as error:
             member = next(each for each in self.request.member_rows if plate_of(each) == (self.name, thickness_mm))
-            place = f"Member '{member.member_id}' ({thickness_mm:g} mm)"
-            raise InvalidInput(f"{place}: {error}", "groups", self.name) from None
+            cause = error.message
+            message = Message("corrosion.at_member", member=member.member_id, thickness_mm=thickness_mm, cause=cause)
+            raise InvalidInput(message, "groups", self.name) from None
         return self._weighted(list(calibrated.alpha), calibrated)
 
     def _weighted(self, alpha: list[float], calibrated: Calibrated | None) -> PlateModel:
@@ -94,11 +94,7 @@ class GroupModel:
 
     def _endless_life(self) -> list[Notice]:
         endless = 1 - self.calibrator.life.cdf[-1] if self.calibrator else 0.0
-        message = (
-            f"Under its deterioration model {endless:.0%} of members never reach the last state. They are taken to "
-            "corrode at the slowest pace, which may understate the risk."
-        )
-        return [Notice(code="endless_life", message=message)] if endless > NOTABLE_SHARE else []
+        return [warning("endless_life", share=endless)] if endless > NOTABLE_SHARE else []
 
 
 class CorrosionModel:
@@ -140,25 +136,14 @@ class CorrosionModel:
         found = borrowed_warnings(self.request.members)
         found += [notice for group in self.groups.values() for notice in group.warnings]
         if unused := [name for name in self.request.groups if name not in self.groups]:
-            found.append(Notice(code="unused_group", message=f"No member belongs to {listing(unused)}."))
+            found.append(warning("unused_group", names=unused))
         if unlimited := [member.member_id for member in self.members if not member.limits]:
-            message = f"These members have no limit under any load, so they never fail: {listing(unlimited)}."
-            found.append(Notice(code="no_limit", message=message))
+            found.append(warning("no_limit", names=unlimited))
         if sampled := [name for name, group in self.groups.items() if group.method == "monte_carlo"]:
-            message = (
-                f"The lives of {listing(sampled)} are sampled. A probability near or below "
-                f"{1 / self.request.samples:.1g} is not resolved, and may show as 0."
-            )
-            found.append(Notice(code="sampled", message=message))
+            found.append(warning("sampled", names=sampled, resolution=1 / self.request.samples))
         return found + self._outside_envelope()
 
     def _outside_envelope(self) -> list[Notice]:
         fits = ((member.member_id, self.plates[plate_of(member)].calibrated) for member in self.members)
         clipped = {name: fit.clipped_share for name, fit in fits if fit and fit.clipped_share > NOTABLE_SHARE}
-        if not clipped:
-            return []
-        message = (
-            f"For {listing(list(clipped), most=5)}, up to {np.max(list(clipped.values())):.0%} of visual lives fall "
-            "outside the paths' envelope and were clipped. Widen the paths, or compare with calibration 'direct'."
-        )
-        return [Notice(code="outside_envelope", message=message)]
+        return [warning("outside_envelope", names=list(clipped), share=max(clipped.values()))] if clipped else []

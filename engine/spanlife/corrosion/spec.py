@@ -6,11 +6,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from spanlife.core.errors import InvalidInput, listing, located, refuse_above
+from spanlife.core.errors import InvalidInput, located, refuse_above
 from spanlife.core.schema import Input, Name, Seed
 from spanlife.corrosion.environment import SiteEnvironment
 from spanlife.corrosion.members import CorrodingMember, MembersInput, ThicknessFraction, members_of
 from spanlife.deterioration.spec import DeteriorationSpec
+from spanlife.messages import Message
 
 Calibration = Literal["dirichlet", "direct"]
 LifeMethod = Literal["exact", "monte_carlo"]
@@ -55,20 +56,20 @@ class CorrosionGroup(Input):
     @model_validator(mode="after")
     def _is_one_model(self) -> Self:
         if self.paths is not None and self.environment is not None:
-            raise InvalidInput("The environment sets the paths; give one of the two.", "paths")
+            raise InvalidInput(Message("corrosion.paths_and_environment"), "paths")
         if (self.deterioration is None) == (self.alpha is None):
-            raise InvalidInput("Give either deterioration, to calibrate the paths' weights, or their alpha.")
+            raise InvalidInput(Message("corrosion.deterioration_or_alpha"))
         count = len(self.paths_used)
         if self.alpha is None and count > 2:
-            raise InvalidInput("Only two paths can be calibrated; keep two, or give alpha for them all.", "paths")
+            raise InvalidInput(Message("corrosion.calibrates_two_paths"), "paths")
         if self.alpha is not None and len(self.alpha) != count:
-            raise InvalidInput(f"There are {count} paths; give one alpha for each.", "alpha")
+            raise InvalidInput(Message("corrosion.alpha_count", count=count), "alpha")
         if self.alpha is not None and self.calibration == "direct":
-            raise InvalidInput("Direct calibration needs deterioration; give that in place of alpha.", "calibration")
+            raise InvalidInput(Message("corrosion.direct_needs_deterioration"), "calibration")
         if count == 2 and self.paths_used[0].rate_mm_per_year <= self.paths_used[1].rate_mm_per_year:
-            raise InvalidInput("The first path must have the higher rate; list the fastest first.", "paths")
+            raise InvalidInput(Message("corrosion.paths_out_of_order"), "paths")
         if 0 < self.noise_sd_mm < MIN_NOISE_MM:
-            raise InvalidInput(f"Give 0, or at least {MIN_NOISE_MM:g} mm.", "noise_sd_mm")
+            raise InvalidInput(Message("corrosion.noise_too_small", least_mm=MIN_NOISE_MM), "noise_sd_mm")
         return self
 
     @property
@@ -89,8 +90,8 @@ class CorrosionGroup(Input):
 
     def check_paths(self, oldest_years: float) -> None:
         if self.crossing_years <= oldest_years:
-            cause = f"The second path overtakes the first at {self.crossing_years:.3g} years"
-            raise InvalidInput(f"{cause}; keep the first above it up to {oldest_years:g} years.", "paths")
+            message = Message("corrosion.paths_cross", years=self.crossing_years, oldest_years=oldest_years)
+            raise InvalidInput(message, "paths")
 
 
 class CorrosionRequest(Input):
@@ -127,20 +128,19 @@ class CorrosionRequest(Input):
     def check(self) -> None:
         unknown = list(dict.fromkeys(member.group for member in self.member_rows if member.group not in self.groups))
         if unknown:
-            cause = f"Members belong to {listing(unknown)}, but groups holds only {listing(list(self.groups))}"
-            raise InvalidInput(f"{cause}; add each missing group.", "groups")
+            raise InvalidInput(Message("corrosion.unknown_group", names=unknown, known=list(self.groups)), "groups")
         oldest = self.oldest_age_years()
         for name, group in self.groups.items():
             if self.method == "exact" and len(group.paths_used) > 2:
-                raise InvalidInput(f"Group '{name}' has more than two paths; choose monte_carlo.", "method")
+                raise InvalidInput(Message("corrosion.exact_needs_two_paths", group=name), "method")
             with located("groups", name):
                 group.check_paths(oldest)
 
     def check_effort(self, curves_by_group: Mapping[str, int]) -> None:
         """Refuses more distinct life curves than quadrature or sampling can finish in a few minutes."""
         sampled, noisy = self.count_costly(curves_by_group)
-        limit_effort(MAX_SAMPLED_LIVES, sampled * self.samples, "Distinct sampled life curves × samples", "samples")
-        limit_effort(MAX_NOISY_POINTS, noisy * self.horizon_years, "Distinct life curves with noise × horizon")
+        limit_effort(MAX_SAMPLED_LIVES, sampled * self.samples, Message("corrosion.size.sampled_lives"), "samples")
+        limit_effort(MAX_NOISY_POINTS, noisy * self.horizon_years, Message("corrosion.size.noisy_lives"))
 
     def count_costly(self, counts_by_group: Mapping[str, int]) -> tuple[int, int]:
         """How many of the things counted are sampled, and how many are integrated over noise."""
@@ -149,6 +149,6 @@ class CorrosionRequest(Input):
         return sum(counts_by_group.values()) - sum(exact.values()), noisy
 
 
-def limit_effort(limit: int, size: int, what: str, field: str = "members") -> None:
-    remedy = "reduce one of them. Members that are alike share their curves, so rounding their figures may help"
+def limit_effort(limit: int, size: int, what: Message, field: str = "members") -> None:
+    remedy = Message("corrosion.size.remedy")
     refuse_above(limit, size, what, field, remedy=remedy)

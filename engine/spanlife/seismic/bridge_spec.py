@@ -1,14 +1,17 @@
 """A stock's bridges and their elements: given as a list, or as a dataset with one row per element."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationError, model_validator
 
-from spanlife.core.errors import InvalidInput, listing, repeats
-from spanlife.core.notices import Notice
+from spanlife.core.errors import InvalidInput, located, repeats
+from spanlife.core.notices import Notice, warning
 from spanlife.core.references import DATASET, ROWS, DatasetRef, by_shape
 from spanlife.core.schema import Input, Money, Name
+from spanlife.core.validation import parse
+from spanlife.messages import Message
 from spanlife.seismic.hazard_spec import (
     HazardCurveDataset,
     HazardCurveInput,
@@ -36,9 +39,9 @@ Factor = Annotated[float, Field(ge=0, le=MAX_FACTOR)]
 Distance = Annotated[float, Field(ge=0, le=MAX_DISTANCE_KM)]
 
 
-def refuse_repeats(names: Iterable[str], what: str, *field: str) -> None:
+def refuse_repeats(names: Iterable[str], what: Message, *field: str) -> None:
     if repeated := repeats(names):
-        raise InvalidInput(f"There is a duplicate {what}, {listing(repeated)}; give each its own.", *field)
+        raise InvalidInput(Message("seismic.duplicate", what=what, names=repeated), *field)
 
 
 class SeismicElement(Input):
@@ -91,13 +94,12 @@ class SeismicBridge(Input):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         check_coordinates(self.longitude, self.latitude)
-        refuse_repeats((element.name for element in self.elements), "element name", "elements")
+        refuse_repeats((element.name for element in self.elements), Message("seismic.duplicate.element"), "elements")
         if both := sorted(self.distances_km.keys() & self.ground_motion.keys()):
-            message = f"The source '{both[0]}' has a distance as well; give one of the two."
-            raise InvalidInput(message, "ground_motion", both[0])
+            raise InvalidInput(Message("seismic.distance_and_motion", source=both[0]), "ground_motion", both[0])
         own = self.hazard_curve
         if self.site is not None and isinstance(own, HazardCurveDataset) and (own.site or own.longitude is not None):
-            raise InvalidInput("The bridge's hazard_curve chooses a site already; remove one of the two.", "site")
+            raise InvalidInput(Message("seismic.site_chosen_twice"), "site")
         return self
 
 
@@ -109,7 +111,7 @@ class BridgesDataset(DatasetRef):
     def bridges(self, unit: IntensityUnit, sources: list[str]) -> tuple[list[SeismicBridge], list[Notice]]:
         """One dataset serves requests with different sources, so a column for another source is only warned of."""
         by_source, unused = _source_columns(self.data.rows.columns, sources)
-        check_unit(next(iter(self.data.rows["unit"].drop_nulls()), None), unit, f"Dataset '{self.dataset}'")
+        check_unit(next(iter(self.data.rows["unit"].drop_nulls()), None), unit, dataset=self.dataset)
         found: dict[str, dict[str, Any]] = {}
         for row in self.data.rows.iter_rows(named=True):
             given = {name: value for name, value in row.items() if value is not None}
@@ -119,18 +121,31 @@ class BridgesDataset(DatasetRef):
             found[row["bridge_id"]]["elements"].append({"name": row["element"], **element})
         warnings = list(self.data.report.warnings)
         if unused:
-            message = f"These columns of '{self.dataset}' name no source of the request: {listing(unused)}."
-            warnings.append(Notice(code="columns_ignored", message=message))
+            warnings.append(warning("columns_ignored.no_such_source", dataset=self.dataset, names=unused))
         return [_parsed(fields) for fields in found.values()], warnings
 
 
 BridgesInput = Annotated[
     Annotated[list[SeismicBridge], Field(min_length=1, max_length=MAX_BRIDGES), ROWS]
     | Annotated[BridgesDataset, DATASET],
-    by_shape('a list of bridges, or {"dataset": name}'),
+    by_shape(Message("seismic.bridges_shape")),
 ]
 
 _ELEMENT_FIELDS, _BRIDGE_FIELDS = set(SeismicElement.model_fields), set(SeismicBridge.model_fields)
+
+
+@contextmanager
+def at_bridge(given: BridgesInput, index: int, bridge_id: str) -> Iterator[None]:
+    """Places an error at a bridge of the list, or names the bridge of a dataset."""
+    if isinstance(given, list):
+        with located("bridges", index):
+            yield
+        return
+    try:
+        yield
+    except InvalidInput as error:
+        message = Message("seismic.at_bridge", bridge=bridge_id, cause=error.message)
+        raise InvalidInput(message, "bridges", "dataset") from None
 
 
 def _source_columns(columns: list[str], sources: list[str]) -> tuple[dict[str, tuple[str, str]], list[str]]:
@@ -141,7 +156,9 @@ def _source_columns(columns: list[str], sources: list[str]) -> tuple[dict[str, t
         for name in (column.removeprefix(prefix) for column in columns if column.startswith(prefix)):
             if source := name if name in sources else spellings.get(name.casefold()):
                 matched[prefix + name] = field, source
-    refuse_repeats((BY_SOURCE[field] + source for field, source in matched.values()), "column")
+    refuse_repeats(
+        (BY_SOURCE[field] + source for field, source in matched.values()), Message("seismic.duplicate.column")
+    )
     return matched, [name for name in columns if name.startswith(tuple(BY_SOURCE.values())) and name not in matched]
 
 
@@ -154,9 +171,10 @@ def _bridge_fields(row: dict[str, Any], by_source: dict[str, tuple[str, str]]) -
 
 
 def _parsed(fields: dict[str, Any]) -> SeismicBridge:
-    try:
+    with suppress(ValidationError):  # `parse` words the fault, but is slower on a large stock
         return SeismicBridge.model_validate(fields)
-    except ValidationError as error:
-        first = error.errors()[0]
-        cause = first.get("ctx", {}).get("error") or f"{first['loc'][0]}: {first['msg']}"
-        raise InvalidInput(f"Bridge '{fields['bridge_id']}' cannot be used: {cause}") from None
+    try:
+        return parse(SeismicBridge, fields)
+    except InvalidInput as error:
+        message = Message("seismic.bridge_unusable", bridge=fields["bridge_id"], cause=error.message)
+        raise InvalidInput(message) from None

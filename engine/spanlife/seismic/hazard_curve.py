@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr
 
 from spanlife.core.arrays import Floats
-from spanlife.core.errors import listing
-from spanlife.core.notices import Notice
+from spanlife.core.notices import Notice, warning
+from spanlife.messages import Message
 from spanlife.seismic.hazard_integral import SHARPEST_BETA, damage_rate, rate_below_curve
 from spanlife.seismic.hazard_sites import Sites
 from spanlife.seismic.hazard_spec import (
@@ -23,23 +23,6 @@ from spanlife.seismic.hazard_spec import (
 
 FAR_SITE_KM = 10.0
 TOLERATED_SHORTFALL = 0.05
-
-_MESSAGES = {
-    "zero_hazard": "The hazard curve is zero at every level, so it adds no damage. Check that it is the right site.",
-    "site_far": (
-        f"The nearest site of the hazard dataset is over {FAR_SITE_KM:g} km away, so its curve may not apply. Check "
-        "that longitude and latitude are not swapped, or add a nearer site."
-    ),
-    "curve_starts_late": (
-        "The hazard curve starts at a level that already does damage, and weaker shaking is not counted, so the risk "
-        "is understated. Add lower levels, and check the unit."
-    ),
-    "curve_ends_early": (
-        "The hazard curve ends where damage is still far from certain, and stronger shaking counts only as its last "
-        f"positive level, so the risk may be understated by over {TOLERATED_SHORTFALL:.0%}. Add higher levels, and "
-        "check the unit."
-    ),
-}
 
 
 @dataclass(frozen=True)
@@ -119,7 +102,14 @@ class CurveStack:
 
 
 def curve_notice(code: str, affected: Sequence[str] = ()) -> Notice:
-    return Notice(code=code, message=_MESSAGES[code] + (f" This concerns {listing(affected)}." if affected else ""))
+    concerning = Message("hazard_curve.concerning", names=affected) if affected else ""
+    messages = (
+        Message("zero_hazard", concerning=concerning),
+        Message("site_far", distance_km=FAR_SITE_KM, concerning=concerning),
+        Message("curve_starts_late", concerning=concerning),
+        Message("curve_ends_early", share=TOLERATED_SHORTFALL, concerning=concerning),
+    )
+    return Notice.of(next(message for message in messages if message.id == code))
 
 
 class CurveFinder:
@@ -136,7 +126,7 @@ class CurveFinder:
     ) -> HazardCurve:
         """`site` overrules the choice in `given`, and `position` serves where it makes none."""
         if isinstance(given, InlineHazardCurve):
-            check_unit(given.unit, self._unit, "The hazard curve", "unit")
+            check_unit(given.unit, self._unit, "unit")
             return _inline(given)
         sites, distance_km = self.sites(given), None
         if given.longitude is not None and given.latitude is not None:
@@ -153,11 +143,10 @@ class CurveFinder:
         key = given.dataset, given.version
         if key not in self._datasets:
             sites = self._datasets[key] = Sites(given.data)
-            check_unit(sites.unit, self._unit, f"Dataset '{given.dataset}'", "dataset")
+            check_unit(sites.unit, self._unit, "dataset", dataset=given.dataset)
             self.warnings += sites.warnings
             if sites.unit is None:
-                message = f"Dataset '{given.dataset}' states no unit, so its levels are taken to be in {self._unit}."
-                self.warnings.append(Notice(code="unit_assumed", message=f"{message} Upload it with `unit`."))
+                self.warnings.append(warning("unit_assumed.hazard_dataset", dataset=given.dataset, unit=self._unit))
         return self._datasets[key]
 
 

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from spanlife.core.arrays import Floats
 from spanlife.core.datasets import Dataset
-from spanlife.core.errors import InvalidInput, listing
+from spanlife.core.errors import InvalidInput
+from spanlife.messages import Message
 from spanlife.seismic.geometry import EARTH_RADIUS_KM, unit_vectors
 
 if TYPE_CHECKING:
@@ -36,17 +37,14 @@ class Sites:
 
     def only(self) -> int:
         if len(self.names) > 1:
-            raise InvalidInput(
-                f"The dataset has {len(self.names):,} sites ({listing(self.names, 5)}); choose one with `site`, or "
-                "with `longitude` and `latitude`."
-            )
+            raise InvalidInput(Message("hazard_curve.several_sites", count=len(self.names), names=self.names))
         return 0
 
     def named(self, name: str) -> int:
         if name not in self._positions:
-            close = difflib.get_close_matches(name, self.names[:2000], n=1)
-            remedy = f"did you mean '{close[0]}'?" if close else f"choose among {listing(self.names)}."
-            raise InvalidInput(f"The dataset has no site '{name}'; {remedy}", "site")
+            if close := difflib.get_close_matches(name, self.names[:2000], n=1):
+                raise InvalidInput(Message("hazard_curve.misspelt_site", name=name, closest=close[0]), "site")
+            raise InvalidInput(Message("hazard_curve.unknown_site", name=name, known=self.names), "site")
         return self._positions[name]
 
     def nearest(self, longitude: float, latitude: float) -> tuple[int, float | None]:

@@ -5,10 +5,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from spanlife.core.errors import InvalidInput, listing
-from spanlife.core.notices import Notice
+from spanlife.core.errors import InvalidInput
+from spanlife.core.notices import Notice, warning
 from spanlife.core.references import DATASET, INLINE, DatasetRef, by_shape
 from spanlife.core.schema import Input, Name, Probability
+from spanlife.messages import Message
 
 GAL_PER_G = 980.665
 GAL_OR_G = 10.0
@@ -25,25 +26,25 @@ Longitude = Annotated[float, Field(ge=-180, le=360)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 _PER_LEVEL = Field(min_length=2, max_length=MAX_LEVELS)
 
-ONLY_CERTAINTIES = "Every probability is 1 or 0, which gives no rate; use more levels, or a shorter investigation time."
-
 
 def check_coordinates(longitude: float | None, latitude: float | None) -> None:
     if (longitude is None) != (latitude is None):
-        raise InvalidInput("Give longitude and latitude together.", "longitude" if longitude is None else "latitude")
+        raise InvalidInput(Message("seismic.one_coordinate"), "longitude" if longitude is None else "latitude")
 
 
-def check_unit(stated: str | None, unit: IntensityUnit, what: str, *field: str) -> None:
-    if stated not in (None, unit):
-        message = f"{what} is in {stated}, but intensity_unit is {unit}; the units must match"
-        raise InvalidInput(f"{message}, so convert one of them (1 g is {GAL_PER_G} gal).", *field)
+def check_unit(stated: str | None, unit: IntensityUnit, *field: str, dataset: str | None = None) -> None:
+    """Of a dataset, or else of a curve that the request gives in full."""
+    if stated in (None, unit):
+        return
+    if dataset is None:
+        raise InvalidInput(Message("hazard_curve.other_unit", stated=stated, unit=unit), *field)
+    raise InvalidInput(Message("seismic.dataset_in_other_unit", dataset=dataset, stated=stated, unit=unit), *field)
 
 
 def unit_doubts(unit: IntensityUnit, odd: list[str]) -> list[Notice]:
     """`odd` names the bridges or modes whose figures are on the wrong side of GAL_OR_G."""
     other = "gal" if unit == "g" else "g"
-    message = f"intensity_unit is {unit}, but medians of {listing(odd)} look like {other}. 1 g is {GAL_PER_G} gal."
-    return [Notice(code="unit_doubtful", message=message)] if odd else []
+    return [warning("unit_doubtful", unit=unit, names=odd, other=other)] if odd else []
 
 
 class InlineHazardCurve(Input):
@@ -62,29 +63,25 @@ class InlineHazardCurve(Input):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if (self.annual_rates is None) == (self.probabilities is None):
-            raise InvalidInput("Give either annual_rates or probabilities, one for each level.")
+            raise InvalidInput(Message("hazard_curve.rates_or_probabilities"))
         if (self.probabilities is None) != (self.investigation_time_years is None):
-            message = "Probabilities need the time that they cover (1 for yearly ones), and annual_rates take none."
-            raise InvalidInput(message, "investigation_time_years")
+            raise InvalidInput(Message("hazard_curve.investigation_time"), "investigation_time_years")
         name = "annual_rates" if self.probabilities is None else "probabilities"
         values: list[float] = getattr(self, name)
         if len(values) != len(self.levels):
-            raise InvalidInput(f"There are {len(self.levels)} levels but {len(values)} {name}; give one each.", name)
+            raise InvalidInput(
+                Message("hazard_curve.lengths_differ", levels=len(self.levels), values=len(values), field=name), name
+            )
         for index, (lower, upper) in enumerate(pairwise(self.levels), 1):
             if upper <= lower * (1 + 1e-12):
-                raise InvalidInput(f"The levels must increase, but {upper:g} follows {lower:g}.", "levels", index)
+                raise InvalidInput(
+                    Message("hazard_curve.levels_out_of_order", level=upper, previous=lower), "levels", index
+                )
             if values[index] > values[index - 1] * (1 + ROUNDING):
-                raise InvalidInput(rising_curve(f"{upper:g}"), name, index)
+                raise InvalidInput(Message("hazard_curve.rises", level=upper), name, index)
         if self.probabilities and set(values) <= {0, 1} and values[0] == 1:
-            raise InvalidInput(ONLY_CERTAINTIES, name)
+            raise InvalidInput(Message("hazard_curve.only_certainties"), name)
         return self
-
-
-def rising_curve(level: str) -> str:
-    return (
-        f"The hazard curve rises at level {level}. A rising curve cannot be one of exceedance, which must not "
-        "increase with the level; check the order of the values."
-    )
 
 
 class HazardCurveDataset(DatasetRef):
@@ -100,11 +97,11 @@ class HazardCurveDataset(DatasetRef):
     def _one_way(self) -> Self:
         check_coordinates(self.longitude, self.latitude)
         if self.site is not None and self.longitude is not None:
-            raise InvalidInput("Choose the site by name or by coordinates, not both.", "site")
+            raise InvalidInput(Message("hazard_curve.site_chosen_twice"), "site")
         return self
 
 
 HazardCurveInput = Annotated[
     Annotated[InlineHazardCurve, INLINE] | Annotated[HazardCurveDataset, DATASET],
-    by_shape('{"levels": [...], "annual_rates": [...]} or {"dataset": name}'),
+    by_shape(Message("hazard_curve.shape")),
 ]

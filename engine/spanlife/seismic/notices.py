@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from spanlife.core.notices import Notice
+from spanlife.core.notices import Notice, warning
 from spanlife.seismic.damage import Batch, DamageModel, Elements
 from spanlife.seismic.hazard_curve import curve_notice
 from spanlife.seismic.hazard_spec import GAL_OR_G, unit_doubts
@@ -54,12 +54,7 @@ class Notices:
         marked = any(element.deteriorates for bridge in self._model.stock.bridges for element in bridge.elements)
         if marked == (self._model.ageing is not None):
             return []
-        cause = (
-            "Some elements deteriorate, but the request has no `deterioration`"
-            if marked
-            else "The request has a `deterioration`, but no element has `deteriorates`"
-        )
-        return [Notice(code="ageing_not_applied", message=f"{cause}, so all keep the capacity that they had as new.")]
+        return [warning("ageing_not_applied.no_model") if marked else warning("ageing_not_applied.no_element")]
 
 
 def _may_recur(source: SourceSummary) -> bool:
@@ -67,8 +62,4 @@ def _may_recur(source: SourceSummary) -> bool:
 
 
 def _second_event(source: SourceSummary) -> Notice:
-    message = (
-        f"The source '{source.name}' has a {source.second_event_probability:.1%} chance of a second event within the "
-        "horizon. Only the next event counts, so the risk is understated; shorten the horizon, or compare with poisson."
-    )
-    return Notice(code="second_event", message=message)
+    return warning("second_event", source=source.name, probability=source.second_event_probability)

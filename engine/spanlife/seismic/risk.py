@@ -5,13 +5,14 @@ import polars as pl
 from numpy.typing import NDArray
 
 from spanlife.core.arrays import Floats
+from spanlife.core.notices import warning
 from spanlife.core.progress import Progress, part_of
 from spanlife.seismic.damage import DamageModel, cumulative_probability, damage_probability, first_damage, mixed
 from spanlife.seismic.hazard_tables import hazard_tables, source_summaries, texts
 from spanlife.seismic.notices import Notices
 from spanlife.seismic.risk_result import BridgeSeismicRisk, SeismicRiskResult
 from spanlife.seismic.spec import SeismicStockRequest
-from spanlife.seismic.summary import MAX_POINTS_IN_RESULT, series_in_table
+from spanlife.seismic.summary import MAX_POINTS_IN_RESULT
 from spanlife.seismic.whole_bridge import any_element
 
 
@@ -111,7 +112,7 @@ def assess(request: SeismicStockRequest, progress: Progress) -> SeismicRiskResul
     warnings = found.notices.gathered(sources)
     with_series = found.bridges.annual.size + found.elements.annual.size <= MAX_POINTS_IN_RESULT
     if not with_series:
-        warnings.append(series_in_table("The yearly probabilities", "the tables bridge_years and element_years"))
+        warnings.append(warning("series_in_table.yearly_damage", limit=MAX_POINTS_IN_RESULT))
     result = SeismicRiskResult(
         expected_loss=losses.sum(),
         bridges=[found.bridge(row, with_series) for row in range(len(losses))],

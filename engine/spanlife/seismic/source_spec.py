@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from spanlife.core.errors import InvalidInput
 from spanlife.core.schema import Input, Name
+from spanlife.messages import Message
 from spanlife.seismic.hazard_spec import Latitude, Longitude, Shaking
 
 MAX_SOURCES = 100
@@ -69,9 +70,9 @@ class EarthquakeSource(Input):
     def _consistent(self) -> Self:
         if (self.magnitude is None) != (self.depth_km is None):
             missing = "magnitude" if self.magnitude is None else "depth_km"
-            raise InvalidInput("Annaka's relation needs both magnitude and depth_km; add this one.", missing)
+            raise InvalidInput(Message("seismic.magnitude_and_depth"), missing)
         if self.magnitude is not None and self.median is not None:
-            raise InvalidInput("Give a magnitude or a median, not both.", "median")
+            raise InvalidInput(Message("seismic.magnitude_or_median"), "median")
         if self.fault_planes and self.magnitude is None:
-            raise InvalidInput("Fault planes give only a distance; add magnitude and depth_km.", "magnitude")
+            raise InvalidInput(Message("seismic.planes_need_magnitude"), "magnitude")
         return self

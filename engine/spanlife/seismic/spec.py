@@ -1,14 +1,13 @@
 """What the seismic analyses share in their requests: bridges, the hazard that they face, and how they age."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field, PrivateAttr
 
-from spanlife.core.errors import InvalidInput, located, refuse_above
+from spanlife.core.errors import refuse_above
 from spanlife.core.schema import DiscountRate, Input
 from spanlife.deterioration.spec import DeteriorationSpec
+from spanlife.messages import Message
 from spanlife.seismic.bridge_spec import BridgesInput, Factor, refuse_repeats
 from spanlife.seismic.hazard_spec import HazardCurveInput, IntensityUnit
 from spanlife.seismic.source_spec import MAX_SOURCES, EarthquakeSource
@@ -50,20 +49,8 @@ class SeismicStockRequest(Input):
         from spanlife.seismic.stock import stock_of
 
         if self._stock is None:
-            self._stock = stock_of(self)
+            self._stock = stock_of(self.bridges, self.sources, self.hazard_curve, self.intensity_unit)
         return self._stock
-
-    @contextmanager
-    def at_bridge(self, index: int, bridge_id: str) -> Iterator[None]:
-        """Places an error at a bridge of the list, or names the bridge of a dataset."""
-        if isinstance(self.bridges, list):
-            with located("bridges", index):
-                yield
-            return
-        try:
-            yield
-        except InvalidInput as error:
-            raise InvalidInput(f"Bridge '{bridge_id}' of the dataset: {error}", "bridges", "dataset") from None
 
     def effort(self) -> int:
         """Of one pass over the stock: the terms that are integrated, and those that are mixed year by year."""
@@ -76,7 +63,7 @@ class SeismicStockRequest(Input):
         return sum(source.occurrence.type == "bpt" for source in self.sources)
 
     def check(self) -> None:
-        refuse_repeats((source.name for source in self.sources), "source name", "sources")
-        refuse_above(MAX_ELEMENT_YEARS, self.stock.element_count * self.horizon_years, "Elements × years", "bridges")
-        what = "Elements × states × (levels + sources + years × (1 + bpt sources))"
-        refuse_above(MAX_EFFORT, self.effort(), what, "bridges")
+        refuse_repeats((source.name for source in self.sources), Message("seismic.duplicate.source"), "sources")
+        element_years = self.stock.element_count * self.horizon_years
+        refuse_above(MAX_ELEMENT_YEARS, element_years, Message("seismic.size.element_years"), "bridges")
+        refuse_above(MAX_EFFORT, self.effort(), Message("seismic.size.terms"), "bridges")

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from spanlife.core.arrays import Floats
-from spanlife.core.errors import InvalidInput, listing, located
+from spanlife.core.errors import InvalidInput, located
 from spanlife.core.notices import Notice
+from spanlife.messages import Message
 from spanlife.seismic.annaka import peak_acceleration_gal
-from spanlife.seismic.bridge_spec import BY_SOURCE, SeismicBridge, refuse_repeats
+from spanlife.seismic.bridge_spec import BY_SOURCE, BridgesInput, SeismicBridge, at_bridge, refuse_repeats
 from spanlife.seismic.geometry import distances_to_plane_km, unit_vectors
 from spanlife.seismic.hazard_curve import CurveFinder, HazardCurve
-from spanlife.seismic.hazard_spec import GAL_PER_G, HazardCurveDataset, IntensityUnit
+from spanlife.seismic.hazard_spec import GAL_PER_G, HazardCurveDataset, HazardCurveInput, IntensityUnit
 from spanlife.seismic.source_spec import EarthquakeSource
-from spanlife.seismic.spec import SeismicStockRequest
 
 
 @dataclass(frozen=True)
@@ -36,31 +36,35 @@ class Stock:
         return max(len(curve.levels) if curve else 0 for curve in self.curves)
 
 
-def stock_of(request: SeismicStockRequest) -> Stock:
-    sources = {source.name: source for source in request.sources}
-    if isinstance(request.bridges, list):
-        bridges, warnings = request.bridges, list[Notice]()
-        refuse_repeats((bridge.bridge_id for bridge in bridges), "bridge_id", "bridges")
+def stock_of(
+    given: BridgesInput, sources: list[EarthquakeSource], hazard_curve: HazardCurveInput | None, unit: IntensityUnit
+) -> Stock:
+    by_name = {source.name: source for source in sources}
+    if isinstance(given, list):
+        bridges, warnings = given, list[Notice]()
+        refuse_repeats((bridge.bridge_id for bridge in bridges), Message("seismic.duplicate.bridge"), "bridges")
     else:
         with located("bridges", "dataset"):
-            bridges, warnings = request.bridges.bridges(request.intensity_unit, list(sources))
-    finder, curves = CurveFinder(request.intensity_unit), []
+            bridges, warnings = given.bridges(unit, list(by_name))
+    finder, curves = CurveFinder(unit), []
     with located("hazard_curve"):
-        common = _common_curve(request, finder)
+        common = _common_curve(hazard_curve, finder)
     for index, bridge in enumerate(bridges):
-        with request.at_bridge(index, bridge.bridge_id):
-            _check_sources(bridge, sources)
-            curves.append(_curve_of(bridge, request, finder, common))
-    distances, shaking = np.empty((2, len(bridges), len(sources)))
+        with at_bridge(given, index, bridge.bridge_id):
+            _check_sources(bridge, by_name)
+            curve = _curve_of(bridge, hazard_curve, finder, common)
+            if curve is None and not sources:
+                raise InvalidInput(Message("seismic.no_hazard"), "hazard_curve")
+            curves.append(curve)
+    distances, shaking = np.empty((2, len(bridges), len(by_name)))
     points = unit_vectors(*np.array([bridge.position or (np.nan, np.nan) for bridge in bridges]).T)
-    for column, source in enumerate(request.sources):
-        distances[:, column], shaking[:, column] = _shaking(source, bridges, points, request.intensity_unit)
+    for column, source in enumerate(sources):
+        distances[:, column], shaking[:, column] = _shaking(source, bridges, points, unit)
     return Stock(bridges, curves, distances, shaking, [*warnings, *finder.warnings])
 
 
-def _common_curve(request: SeismicStockRequest, finder: CurveFinder) -> HazardCurve | None:
+def _common_curve(given: HazardCurveInput | None, finder: CurveFinder) -> HazardCurve | None:
     """The request's curve, unless it leaves the choice of a site to each bridge."""
-    given = request.hazard_curve
     if isinstance(given, HazardCurveDataset) and given.site is None and given.longitude is None:
         finder.sites(given)
         return None
@@ -68,14 +72,12 @@ def _common_curve(request: SeismicStockRequest, finder: CurveFinder) -> HazardCu
 
 
 def _curve_of(
-    bridge: SeismicBridge, request: SeismicStockRequest, finder: CurveFinder, common: HazardCurve | None
+    bridge: SeismicBridge, of_request: HazardCurveInput | None, finder: CurveFinder, common: HazardCurve | None
 ) -> HazardCurve | None:
-    given = bridge.hazard_curve or request.hazard_curve
+    given = bridge.hazard_curve or of_request
     if bridge.site is not None and not isinstance(given, HazardCurveDataset):
-        raise InvalidInput('A site needs a dataset to be found in; give hazard_curve as {"dataset": name}.', "site")
+        raise InvalidInput(Message("seismic.site_needs_dataset"), "site")
     if given is None:
-        if not request.sources:
-            raise InvalidInput("This bridge faces no hazard; give it a hazard_curve, or add sources.", "hazard_curve")
         return None
     if bridge.site is None and bridge.hazard_curve is None and common is not None:
         return common
@@ -86,26 +88,23 @@ def _curve_of(
 def _check_sources(bridge: SeismicBridge, sources: dict[str, EarthquakeSource]) -> None:
     for field in BY_SOURCE:
         if unknown := [name for name in getattr(bridge, field) if name not in sources]:
-            remedy = f"choose among {listing(list(sources))}" if sources else "add it to sources"
-            raise InvalidInput(f"There is no source '{unknown[0]}'; {remedy}.", field, unknown[0])
+            if not sources:
+                raise InvalidInput(Message("seismic.no_sources", name=unknown[0]), field, unknown[0])
+            message = Message("seismic.unknown_source", name=unknown[0], known=list(sources))
+            raise InvalidInput(message, field, unknown[0])
     for name, source in sources.items():
         if name in bridge.distances_km:
             if source.magnitude is None:
-                message = f"The source '{name}' has no magnitude, so a distance gives no shaking; add one and depth_km."
-                raise InvalidInput(message, "distances_km", name)
+                raise InvalidInput(Message("seismic.distance_needs_magnitude", source=name), "distances_km", name)
         elif name not in bridge.ground_motion and source.median is None:
             _check_position(bridge, source)
 
 
 def _check_position(bridge: SeismicBridge, source: EarthquakeSource) -> None:
     if source.magnitude is None:
-        message = f"The source '{source.name}' has no magnitude and no median; give it one, or its ground_motion here."
-        raise InvalidInput(message, "ground_motion", source.name)
+        raise InvalidInput(Message("seismic.no_shaking", source=source.name), "ground_motion", source.name)
     if not source.fault_planes or bridge.position is None:
-        message = (
-            f"Bridge '{bridge.bridge_id}' has no distance to the source '{source.name}'. Give one or a ground_motion, "
-            "or give the bridge coordinates and the source fault_planes."
-        )
+        message = Message("seismic.no_distance", bridge=bridge.bridge_id, source=source.name)
         raise InvalidInput(message, "distances_km", source.name)
 
 

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 from pydantic import PrivateAttr
 
 from spanlife.core.analysis import AnalysisResult
-from spanlife.core.notices import Notice
 from spanlife.core.schema import Output
 from spanlife.deterioration.summary import ModelSummary
 
@@ -31,8 +30,3 @@ class SeismicStockResult(AnalysisResult):
 
     def tables(self) -> "dict[str, pl.DataFrame]":
         return self._tables
-
-
-def series_in_table(what: str, tables: str) -> Notice:
-    message = f"{what} hold over {MAX_POINTS_IN_RESULT:,} points, so they are only in {tables}."
-    return Notice(code="series_in_table", message=message)

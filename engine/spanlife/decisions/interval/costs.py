@@ -14,6 +14,7 @@ from spanlife.decisions.interval.curves import Curves
 from spanlife.decisions.interval.repair import Renewal, Reset, Upkeep
 from spanlife.decisions.interval.result import IntervalOutcome
 from spanlife.decisions.interval.spec import InspectionIntervalRequest
+from spanlife.messages import Message
 from spanlife.structure.fault_tree.compiled import compile_tree
 from spanlife.structure.fault_tree.spec import fault_tree_of
 
@@ -29,8 +30,7 @@ class Pricing:
             terms = self.tree.diagram_nodes * len(request.loads) * request.horizon_years * len(request.intervals_years)
             if terms > MAX_DIAGRAM_TERMS:
                 raise LimitExceeded(
-                    f"The tree's {self.tree.diagram_nodes:,} decision-diagram nodes × loads × horizon × intervals is "
-                    f"over the limit of {MAX_DIAGRAM_TERMS:,}; compare fewer intervals, or simplify the tree."
+                    Message("interval.tree_too_large", nodes=self.tree.diagram_nodes, limit=MAX_DIAGRAM_TERMS)
                 )
         self.discounts = (1 + request.discount_rate) ** -np.arange(1.0, request.horizon_years + 1)
 

@@ -7,6 +7,7 @@ from spanlife.core.schema import Output
 from spanlife.core.tables import table_from
 from spanlife.corrosion.summary import CalibratedMember, CorrosionGroupSummary, member_table
 from spanlife.decisions.interval.spec import RepairModel
+from spanlife.messages import Params
 
 if TYPE_CHECKING:
     import polars as pl
@@ -56,6 +57,10 @@ class IntervalSensitivity(Output):
     total_cost: float | None
     note: str | None
     """Why there is no optimum, when there is none."""
+    note_id: str | None = None
+    """Which message the note is, in any language. Null in what release 0.1 stored."""
+    note_params: Params = {}
+    """The names and figures in the note."""
 
 
 class InspectionIntervalResult(AnalysisResult):
@@ -79,13 +84,13 @@ class InspectionIntervalResult(AnalysisResult):
         import polars as pl
 
         members = member_table(self.members, "risk_share", "monitoring_benefit")
-        types = (pl.String, pl.String, pl.Int64, pl.Float64, pl.String)
-        schema = dict(zip(IntervalSensitivity.model_fields, types, strict=True))
+        columns = ("choice", "value", "optimal_interval_years", "total_cost", "note")
+        schema = dict(zip(columns, (pl.String, pl.String, pl.Int64, pl.Float64, pl.String), strict=True))
         return {
             "intervals": table_from(self.intervals),
             "risk_over_time": table_from(self.risk_over_time),
             "members": members.sort("monitoring_benefit", descending=True, maintain_order=True),
-            "sensitivity": pl.DataFrame([row.model_dump() for row in self.sensitivity], schema),
+            "sensitivity": pl.DataFrame([row.model_dump(include=set(columns)) for row in self.sensitivity], schema),
         }
 
     def key_figures(self) -> dict[str, Figure]:

@@ -9,10 +9,11 @@ from spanlife.corrosion.spec import Calibration
 from spanlife.decisions.interval.costs import Pricing, optimum
 from spanlife.decisions.interval.curves import Curves
 from spanlife.decisions.interval.result import IntervalOutcome, IntervalSensitivity
+from spanlife.messages import Message
 
 THRESHOLDS = (0.0, 1e-4, 1e-3)
 OTHER: dict[Calibration, Calibration] = {"dirichlet": "direct", "direct": "dirichlet"}
-NONE_MEETS_LIMIT = "No interval meets the risk limit."
+NONE_MEETS_LIMIT = Message("interval.none_meets_limit")
 
 
 def under_thresholds(
@@ -31,14 +32,15 @@ def under_other_calibration(pricing: Pricing, model: CorrosionModel, progress: P
     others = {name: OTHER[group.spec.calibration] for name, group in model.groups.items()}
     changed = {others[name] for name, group in model.groups.items() if group.calibrator}
     if not changed:
-        return _row("calibration", "direct", None, "Every group has a given alpha, so nothing is calibrated.")
+        return _row("calibration", "direct", None, Message("interval.nothing_calibrated"))
     value = changed.pop() if len(changed) == 1 else "swapped"
     try:
         for name, group in model.groups.items():
             group.spec.model_copy(update={"calibration": others[name]}).check_paths(model.request.oldest_age_years())
         plates = model.calibrate(others, part_of(progress, 0, 0.1))
     except InvalidInput as error:
-        return _row("calibration", value, None, f"This calibration is impossible. {error.faults[0].message}")
+        why_none = Message("interval.calibration_impossible", cause=error.faults[0].message)
+        return _row("calibration", value, None, why_none)
     curves = Curves(pricing.request, plates, part_of(progress, 0.1, 0.4))
     outcomes = pricing.compare(curves, pricing.request.reset_threshold, part_of(progress, 0.4, 1))
     return _row("calibration", value, optimum(outcomes))
@@ -48,7 +50,7 @@ def _row(
     choice: Literal["calibration", "reset_threshold"],
     value: str,
     best: IntervalOutcome | None,
-    why_none: str = NONE_MEETS_LIMIT,
+    why_none: Message = NONE_MEETS_LIMIT,
 ) -> IntervalSensitivity:
     return IntervalSensitivity(
         choice=choice,
@@ -56,4 +58,6 @@ def _row(
         optimal_interval_years=best.interval_years if best else None,
         total_cost=best.total_cost if best else None,
         note=None if best else why_none,
+        note_id=None if best else why_none.id,
+        note_params={} if best else why_none.params,
     )

@@ -5,10 +5,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from spanlife.core.errors import InvalidInput, listing
+from spanlife.core.errors import InvalidInput
 from spanlife.core.schema import DiscountRate, Input, Money, Name, Probability
 from spanlife.corrosion.members import MAX_LOADS, CorrodingMember, ThicknessFraction
 from spanlife.corrosion.spec import CorrosionRequest, limit_effort
+from spanlife.messages import Message
 from spanlife.structure.fault_tree.logic import FaultTree
 from spanlife.structure.fault_tree.spec import FaultTreeInput, fault_tree_of
 
@@ -93,11 +94,7 @@ class InspectionIntervalRequest(CorrosionRequest):
         super().check()
         unknown = list(dict.fromkeys(load for m in self.member_rows for load in m.limits if load not in self.loads))
         if unknown:
-            raise InvalidInput(
-                f"Members have limits for {listing(unknown)}, but loads names only {listing(list(self.loads))}; "
-                "give each load its yearly probability (0 leaves out its risk).",
-                "loads",
-            )
+            raise InvalidInput(Message("interval.unknown_load", names=unknown, known=list(self.loads)), "loads")
         if self.fault_tree is not None:
             self._check_events(fault_tree_of(self.fault_tree))
         self._check_size()
@@ -105,11 +102,9 @@ class InspectionIntervalRequest(CorrosionRequest):
     def _check_events(self, tree: FaultTree) -> None:
         ids = {member.member_id for member in self.member_rows}
         if strangers := [event for event in tree.basic_events if event not in ids]:
-            message = f"No member or gate is called {listing(strangers)}; use member IDs as the basic events."
-            raise InvalidInput(message, "fault_tree")
+            raise InvalidInput(Message("interval.unknown_event", names=strangers), "fault_tree")
         if clashes := [name for name in (*tree.gates, *tree.house_events) if name in ids]:
-            message = f"{listing(clashes)} is both a member and a gate or house event; rename it in the tree."
-            raise InvalidInput(message, "fault_tree")
+            raise InvalidInput(Message("interval.member_named_as_gate", names=clashes), "fault_tree")
 
     def _check_size(self) -> None:
         distinct = {
@@ -121,10 +116,10 @@ class InspectionIntervalRequest(CorrosionRequest):
         curves = Counter(group for group, *_ in distinct)
         self.check_effort(curves)
         years, terms = self.horizon_years, len(self.member_rows) * len(self.loads) * self.horizon_years
-        limit_effort(MAX_CURVE_POINTS, curves.total() * years, "Distinct life curves × horizon")
-        limit_effort(MAX_RISK_TERMS, terms * len(self.intervals_years), "Members × loads × horizon × intervals")
+        limit_effort(MAX_CURVE_POINTS, curves.total() * years, Message("interval.size.curve_points"))
+        limit_effort(MAX_RISK_TERMS, terms * len(self.intervals_years), Message("interval.size.risk_terms"))
         if self.repair_model == "renewal":
             inspections = sum(years // interval for interval in self.intervals_years)
             _, noisy = self.count_costly(curves)
-            limit_effort(MAX_RENEWAL_TERMS, terms * inspections, "Members × loads × horizon × inspections compared")
-            limit_effort(MAX_NOISY_RENEWAL_POINTS, noisy * years, "For renewal, distinct curves with noise × horizon")
+            limit_effort(MAX_RENEWAL_TERMS, terms * inspections, Message("interval.size.renewal_terms"))
+            limit_effort(MAX_NOISY_RENEWAL_POINTS, noisy * years, Message("interval.size.noisy_renewal"))

@@ -6,12 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from spanlife.core.arrays import Flags
-from spanlife.core.errors import listing
-from spanlife.core.notices import Notice
+from spanlife.core.notices import Notice, warning
 from spanlife.decisions.maintenance.appraisal import Appraisal
 from spanlife.decisions.maintenance.problem import Solution
 from spanlife.decisions.maintenance.result import MaintenanceOptimum
 from spanlife.decisions.maintenance.spec import MaintenanceScheduleRequest
+from spanlife.messages import Message
 from spanlife.seismic.hazard_curve import HazardCurve
 from spanlife.seismic.hazard_spec import GAL_OR_G, unit_doubts
 
@@ -51,41 +51,44 @@ def about_fragility(appraisal: Appraisal) -> Iterator[Notice]:
     modes, unit = pier.request.fragility_rows(), pier.request.intensity_unit
     yield from unit_doubts(unit, [mode for mode, rows in modes.items() if (rows[0].mean > GAL_OR_G) == (unit == "g")])
     for mode, plans in held_modes(appraisal).items():
-        message = (
-            f"The fragility of '{mode}' has rows from {modes[mode][0].corroded_years:g} to "
-            f"{modes[mode][-1].corroded_years:g} corroded years, and the nearest is held outside them. That affects "
-            f"the risk of {listing(plans)}: past the last row, risk and the worth of repairs are understated. Add rows "
-            f"from 0 to about {pier.table_years[notable].max():.0f} corroded years."
+        yield warning(
+            "fragility_held",
+            mode=mode,
+            first_years=modes[mode][0].corroded_years,
+            last_years=modes[mode][-1].corroded_years,
+            plans=plans,
+            needed_years=pier.table_years[notable].max(),
         )
-        yield Notice(code="fragility_held", message=message)
     rising = [mode for mode, rows in modes.items() if any(b.mean > a.mean * NOTABLE_RISE for a, b in pairwise(rows))]
     if rising:
-        message = f"The capacity of {listing(rising)} rises with corrosion, so a repair can add risk. Check the rows."
-        yield Notice(code="capacity_rises", message=message)
+        yield warning("capacity_rises", modes=rising)
 
 
 def about_search(
     request: MaintenanceScheduleRequest, solution: Solution, optimum: MaintenanceOptimum | None
 ) -> Iterator[Notice]:
-    if request.optimiser == "genetic":
-        remedy = "The genetic algorithm proves nothing; the exact optimiser does."
-    else:
-        remedy = "Raise time_limit_seconds." if solution.timed_out else "The search is as wide as its memory allows."
+    seconds, remedy = request.time_limit_seconds, _search_remedy(request, solution)
     if optimum is None:
-        caps = f"keeps the yearly damage probability at or below {request.max_annual_damage_probability:g}"
-        caps += "" if request.max_inspections is None else f" with at most {request.max_inspections} inspections"
         if solution.proven:
-            message = (
-                f"No plan {caps}, so there is no optimum. Relax a cap, inspect more finely, or strengthen the pier."
-            )
-            yield Notice(code="no_plan_meets_caps", message=message)
+            yield warning("no_plan_meets_caps", caps=_caps(request))
         else:
-            yield Notice(code="no_plan_found", message=f"No plan was found that {caps}, but one may exist. {remedy}")
-    gap = f" The best plan may cost up to {100 * optimum.gap:.2g}% less than this one." if optimum else ""
-    if solution.timed_out:
-        message = (
-            f"The search stopped at its time limit of {request.time_limit_seconds:g} s, so another run may differ."
-        )
-        yield Notice(code="time_limit", message=f"{message}{gap} Raise time_limit_seconds.")
-    elif optimum and not solution.proven:
-        yield Notice(code="not_proven_optimal", message=f"This plan is not proven to be the best.{gap} {remedy}")
+            yield warning("no_plan_found", caps=_caps(request), remedy=remedy)
+        if solution.timed_out:
+            yield warning("time_limit.no_schedule", seconds=seconds)
+    elif solution.timed_out:
+        yield warning("time_limit.schedule", seconds=seconds, gap_pct=100 * optimum.gap)
+    elif not solution.proven:
+        yield warning("not_proven_optimal", gap_pct=100 * optimum.gap, remedy=remedy)
+
+
+def _search_remedy(request: MaintenanceScheduleRequest, solution: Solution) -> Message:
+    if request.optimiser == "genetic":
+        return Message("maintenance.use_exact_optimiser")
+    return Message("maintenance.raise_time_limit") if solution.timed_out else Message("maintenance.memory_limit")
+
+
+def _caps(request: MaintenanceScheduleRequest) -> Message:
+    probability, inspections = request.max_annual_damage_probability, request.max_inspections
+    if inspections is None:
+        return Message("maintenance.risk_cap", probability=probability)
+    return Message("maintenance.both_caps", probability=probability, inspections=inspections)

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from spanlife.core.errors import listing
-from spanlife.core.notices import Notice
+from spanlife.core.notices import Notice, warning
 from spanlife.core.progress import Progress, part_of
 from spanlife.decisions.maintenance.appraisal import Appraisal, optimise
 from spanlife.decisions.maintenance.notices import about_coverage, held_modes
@@ -46,11 +45,9 @@ def vary(
             stopped.append(label)
     notices = [curve_notice(code, labels) for code, labels in uncovered.items()]
     if held:
-        message = f"The sensitivity to {listing(held)} reaches outside the fragility's rows, where the nearest is held"
-        notices.append(Notice(code="sensitivity_fragility_held", message=f"{message}, so it may understate the risk."))
+        notices.append(warning("sensitivity_fragility_held", cases=held))
     if stopped:
-        message = f"The search reached its time or memory limit in the sensitivity to {listing(stopped)}"
-        notices.append(Notice(code="sensitivity_not_proven", message=f"{message}; see the gap of those rows."))
+        notices.append(warning("sensitivity_not_proven", cases=stopped))
     return rows, notices
 
 

@@ -7,10 +7,11 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Discriminator, Field, StrictBool, Tag, model_validator
 
 from spanlife.core.errors import InvalidInput, LimitExceeded, located
-from spanlife.core.notices import Notice
+from spanlife.core.notices import Notice, warning
 from spanlife.core.references import INLINE, JOB, JobRef, by_shape
 from spanlife.core.schema import DiscountRate, Input, Money, Name, Probability, Seed
 from spanlife.core.validation import parse
+from spanlife.messages import Message
 from spanlife.seismic.hazard_spec import HazardCurveInput, IntensityUnit, Shaking
 
 MAX_HORIZON_YEARS = 200
@@ -23,21 +24,20 @@ OPTIMUM = "optimum"
 
 def _sums_to_one(probabilities: list[float]) -> list[float]:
     if abs(math.fsum(probabilities) - 1) > 1e-6:
-        raise InvalidInput(f"These probabilities sum to {math.fsum(probabilities):.8g}; they must sum to 1.")
+        raise InvalidInput(Message("maintenance.probabilities_sum", total=math.fsum(probabilities)))
     return probabilities
 
 
 def _one_row_a_stage(rows: "list[FragilityRow]") -> "list[FragilityRow]":
     ((years, count),) = Counter(row.corroded_years for row in rows).most_common(1)
     if count > 1:
-        raise InvalidInput(f"More than one row has corroded_years {years:g}; keep one.")
+        raise InvalidInput(Message("maintenance.repeated_row", years=years))
     return rows
 
 
 def _check_top_level(horizon_years: int, step_probabilities: list[float], *field: str | int) -> None:
     if (top := horizon_years * (len(step_probabilities) - 1)) > MAX_TOP_LEVEL:
-        cause = f"The horizon times the longest step is {top:,} levels, over the limit of {MAX_TOP_LEVEL:,}"
-        raise LimitExceeded(f"{cause}; shorten the horizon, or give fewer step_probabilities.", *field)
+        raise LimitExceeded(Message("maintenance.too_many_levels", levels=top, limit=MAX_TOP_LEVEL), *field)
 
 
 Horizon = Annotated[int, Field(ge=1, le=MAX_HORIZON_YEARS)]
@@ -73,8 +73,7 @@ class DetectionCurve(Input):
     @model_validator(mode="after")
     def _never_finds_nothing(self) -> Self:
         if 3 * self.sd > self.median * (1 + 1e-12):
-            message = "This curve would find corrosion in sound bars; give an sd of at most a third of the median."
-            raise InvalidInput(message, "sd")
+            raise InvalidInput(Message("maintenance.detects_sound_bars"), "sd")
         return self
 
 
@@ -123,7 +122,7 @@ class GeneticSettings(Input):
     @model_validator(mode="after")
     def _leaves_room_for_children(self) -> Self:
         if self.elites >= self.population:
-            raise InvalidInput("Give fewer elites than the population.", "elites")
+            raise InvalidInput(Message("maintenance.too_many_elites"), "elites")
         return self
 
 
@@ -153,7 +152,7 @@ class MaintenanceScheduleRequest(Input):
     fragility: Annotated[
         Annotated[dict[Name, FragilityRows], Field(min_length=1, max_length=20), INLINE]
         | Annotated[FragilityOfJob, JOB],
-        by_shape('rows by mode of damage, as {"shear": [...]}, or {"job_id": id}'),
+        by_shape(Message("maintenance.fragility_shape")),
     ]
     """Rows by mode of damage, or a `fragility` job. Rows are interpolated linearly, and the last is held."""
     plans: Annotated[dict[Name, InspectionYears], Field(max_length=MAX_PLANS)] = {"none": []}
@@ -176,14 +175,14 @@ class MaintenanceScheduleRequest(Input):
     @model_validator(mode="after")
     def _plans_fit_the_horizon(self) -> Self:
         if OPTIMUM in self.plans:
-            raise InvalidInput(f"The result uses the name '{OPTIMUM}'; give this plan another.", "plans", OPTIMUM)
+            raise InvalidInput(Message("maintenance.reserved_name", name=OPTIMUM), "plans", OPTIMUM)
         for name, years in self.plans.items():
             for index, year in enumerate(years):
                 if year > self.horizon_years:
-                    message = f"This inspection is past the horizon of {self.horizon_years} years"
-                    raise InvalidInput(f"{message}; remove it, or raise horizon_years.", "plans", name, index)
+                    message = Message("maintenance.past_horizon", horizon_years=self.horizon_years)
+                    raise InvalidInput(message, "plans", name, index)
                 if year in years[:index]:
-                    raise InvalidInput(f"Year {year} is listed twice; keep one.", "plans", name, index)
+                    raise InvalidInput(Message("maintenance.repeated_year", year=year), "plans", name, index)
         return self
 
     @model_validator(mode="after")
@@ -205,8 +204,8 @@ class MaintenanceScheduleRequest(Input):
         if isinstance(self.fragility, FragilityOfJob):
             unit = self.fragility.taken["intensity_unit"]
             if unit not in (None, self.intensity_unit):
-                message = f"The job's fragility is in {unit}, but intensity_unit is {self.intensity_unit}"
-                raise InvalidInput(f"{message}; the units must match.", "fragility", "job_id")
+                message = Message("maintenance.fragility_in_other_unit", stated=unit, unit=self.intensity_unit)
+                raise InvalidInput(message, "fragility", "job_id")
             self.fragility_rows()
 
     def fragility_rows(self) -> dict[str, list[FragilityRow]]:
@@ -224,10 +223,7 @@ class MaintenanceScheduleRequest(Input):
     def borrowed_warnings(self) -> list[Notice]:
         if not isinstance(self.fragility, FragilityOfJob):
             return []
-        warnings = [Notice.model_validate(warning) for warning in self.fragility.taken["warnings"] or []]
+        warnings = [Notice.model_validate(stored) for stored in self.fragility.taken["warnings"] or []]
         if self.fragility.taken["intensity_unit"] is None:
-            message = (
-                f"The fragility job states no intensity_unit, so its curves are taken to be in {self.intensity_unit}."
-            )
-            warnings.append(Notice(code="unit_assumed", message=message))
+            warnings.append(warning("unit_assumed.fragility_job", unit=self.intensity_unit))
         return warnings

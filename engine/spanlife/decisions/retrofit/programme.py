@@ -7,8 +7,7 @@ import numpy as np
 import polars as pl
 
 from spanlife.core.arrays import Floats
-from spanlife.core.errors import listing
-from spanlife.core.notices import Notice
+from spanlife.core.notices import Notice, warning
 from spanlife.decisions.retrofit.problem import LEFT_OUT, Problem, Years, as_written
 from spanlife.decisions.retrofit.result import RetrofitProgramme, RetrofitSchedule, ScheduledRetrofit
 from spanlife.decisions.retrofit.search import best_programme
@@ -50,15 +49,9 @@ def plan(candidates: Candidates, limits: RetrofitLimits) -> tuple[RetrofitProgra
     )
     warnings = []
     if found.timed_out and gap:
-        message = (
-            f"The search stopped at its time limit, so another run may differ. This programme is proven to be within "
-            f"{100 * gap:.2g}% of the best; raise time_limit_seconds to narrow that."
-        )
-        warnings.append(Notice(code="time_limit", message=message))
+        warnings.append(warning("time_limit.retrofit", gap_pct=100 * gap))
     if len(dear := np.flatnonzero((candidates.dlcc > 0).any(axis=1) & ~problem.gains.any(axis=1))):
-        names = listing([candidates.ids[row] for row in dear])
-        message = f"These retrofits would pay, but each costs more than a year's budget, and is left out: {names}."
-        warnings.append(Notice(code="over_budget", message=message))
+        warnings.append(warning("over_budget", names=[candidates.ids[row] for row in dear]))
     return programme, warnings
 
 

@@ -6,7 +6,8 @@ from pydantic import Field, model_validator
 
 from spanlife.core.errors import InvalidInput, refuse_above
 from spanlife.core.schema import Input, Money
-from spanlife.seismic.bridge_spec import MAX_BRIDGES, Cov, Factor
+from spanlife.messages import Message
+from spanlife.seismic.bridge_spec import MAX_BRIDGES, Cov, Factor, at_bridge
 from spanlife.seismic.spec import MAX_EFFORT, MAX_HORIZON_YEARS, SeismicStockRequest
 
 MAX_CHOICES = 200_000
@@ -29,7 +30,7 @@ class RetrofitLimits(Input):
     @model_validator(mode="after")
     def _one_limit(self) -> Self:
         if (self.bridges_per_year is None) == (self.budget_per_year is None):
-            raise InvalidInput("Give either bridges_per_year or budget_per_year.")
+            raise InvalidInput(Message("retrofit.count_or_budget"))
         return self
 
 
@@ -58,10 +59,9 @@ class RetrofitPriorityRequest(SeismicStockRequest):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.programme_years > self.horizon_years:
-            message = f"The programme runs past the horizon of {self.horizon_years} years; shorten it."
-            raise InvalidInput(message, "programme", "years")
+            raise InvalidInput(Message("retrofit.past_horizon", horizon_years=self.horizon_years), "programme", "years")
         if self.sensitivity.ageing and self.deterioration is None:
-            raise InvalidInput("There is no ageing to take away; add `deterioration`.", "sensitivity", "ageing")
+            raise InvalidInput(Message("retrofit.no_ageing"), "sensitivity", "ageing")
         return self
 
     def check(self) -> None:
@@ -69,10 +69,11 @@ class RetrofitPriorityRequest(SeismicStockRequest):
         bridges = self.stock.bridges
         for index, bridge in enumerate(bridges):
             if bridge.retrofit_cost is None:
-                with self.at_bridge(index, bridge.bridge_id):
-                    raise InvalidInput("A bridge cannot be ranked without its retrofit_cost; add it.", "retrofit_cost")
-        refuse_above(MAX_CHOICES, len(bridges) * self.programme_years, "Bridges × programme years", "programme")
+                with at_bridge(self.bridges, index, bridge.bridge_id):
+                    raise InvalidInput(Message("retrofit.no_cost"), "retrofit_cost")
+        size = len(bridges) * self.programme_years
+        refuse_above(MAX_CHOICES, size, Message("retrofit.size.choices"), "programme")
         size = self.stock.element_count * self.horizon_years * self.programme_years * (1 + self.passage_time_sources)
-        refuse_above(MAX_EFFORT, size, "Elements × years × programme years × (1 + bpt sources)", "programme")
+        refuse_above(MAX_EFFORT, size, Message("retrofit.size.programme"), "programme")
         size = self.effort() * (1 + len(self.sensitivity.cov))
-        refuse_above(MAX_EFFORT, size, "The effort of one ranking × (1 + values of cov)", "sensitivity", "cov")
+        refuse_above(MAX_EFFORT, size, Message("retrofit.size.sensitivity"), "sensitivity", "cov")

@@ -1,5 +1,6 @@
 """Ranks the retrofits, tests the ranking against its assumptions, and plans the programme."""
 
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -7,8 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from spanlife.core.arrays import Floats
-from spanlife.core.errors import listing
-from spanlife.core.notices import Notice
+from spanlife.core.notices import Notice, warning
 from spanlife.core.progress import Progress, part_of
 from spanlife.decisions.retrofit.losses import AS_GIVEN, Assumptions, Losses, expected_losses
 from spanlife.decisions.retrofit.programme import Candidates, plan, programme_tables
@@ -18,15 +18,11 @@ from spanlife.seismic.bridge_spec import SeismicBridge
 from spanlife.seismic.damage import DamageModel
 from spanlife.seismic.hazard_tables import hazard_tables, source_summaries, texts
 from spanlife.seismic.notices import Notices
-from spanlife.seismic.summary import MAX_POINTS_IN_RESULT, series_in_table
+from spanlife.seismic.summary import MAX_POINTS_IN_RESULT
 
 _STUDY = pl.Schema({"parameter": pl.String(), "value": pl.Float64()})
 _STUDY_COUNTS = dict.fromkeys(("bridges_moved", "largest_move", "bridges_worth_retrofitting"), pl.Int64)
 _STUDY_RANKS = pl.Schema({"bridge_id": pl.String(), "rank": pl.Int64(), "rank_move": pl.Int64(), "dlcc": pl.Float64()})
-_NOT_RENEWED = (
-    "An element that deteriorates has no median_retrofitted, so it goes on ageing after the retrofit; if the retrofit "
-    "renews it, give one, even the same as its median"
-)
 
 
 class _Case(NamedTuple):
@@ -58,7 +54,7 @@ def prioritise(request: RetrofitPriorityRequest, progress: Progress) -> Retrofit
             *of_programme,
             *_retrofit_notices(bridges, with_ageing=model.ageing is not None),
             *notices.gathered(sources),
-            *([] if with_ranks else [series_in_table("The studies' rankings", "the table sensitivity_ranks")]),
+            *([] if with_ranks else [warning("series_in_table.rankings", limit=MAX_POINTS_IN_RESULT)]),
         ],
     )
     result._tables = {
@@ -146,26 +142,24 @@ def _dlcc_by_year(candidates: Candidates) -> pl.DataFrame:
     return pl.DataFrame({"bridge_id": ids, "year": np.tile(np.arange(years), count), "dlcc": candidates.dlcc.ravel()})
 
 
-def _retrofit_notices(bridges: list[SeismicBridge], *, with_ageing: bool) -> list[Notice]:
-    doubts = {
-        ("no_damage_cost", "Damage costs nothing, so no retrofit can pay; give restoration_cost or a toll loss"): [
-            not any(e.restoration_cost or e.closure_months * bridge.toll_loss_per_month for e in bridge.elements)
-            for bridge in bridges
-        ],
-        ("nothing_strengthened", "No element has a median_retrofitted, so the retrofit strengthens nothing"): [
-            all(element.median_retrofitted is None for element in bridge.elements) for bridge in bridges
-        ],
-        ("not_renewed", _NOT_RENEWED): [
-            with_ageing and any(e.deteriorates and e.median_retrofitted is None for e in bridge.elements)
-            for bridge in bridges
-        ],
-        ("retrofit_weakens", "A median_retrofitted is below its median, so the retrofit weakens that element"): [
-            any((element.median_retrofitted or np.inf) < element.median for element in bridge.elements)
-            for bridge in bridges
-        ],
-    }
-    return [
-        Notice(code=code, message=f"{cause}. This concerns {listing(names)}.")
-        for (code, cause), holds in doubts.items()
-        if (names := [bridges[row].bridge_id for row in np.flatnonzero(holds)])
-    ]
+def _retrofit_notices(bridges: list[SeismicBridge], *, with_ageing: bool) -> Iterator[Notice]:
+    if names := [
+        bridge.bridge_id
+        for bridge in bridges
+        if not any(e.restoration_cost or e.closure_months * bridge.toll_loss_per_month for e in bridge.elements)
+    ]:
+        yield warning("no_damage_cost", names=names)
+    if names := [bridge.bridge_id for bridge in bridges if all(e.median_retrofitted is None for e in bridge.elements)]:
+        yield warning("nothing_strengthened", names=names)
+    if names := [
+        bridge.bridge_id
+        for bridge in bridges
+        if with_ageing and any(e.deteriorates and e.median_retrofitted is None for e in bridge.elements)
+    ]:
+        yield warning("not_renewed", names=names)
+    if names := [
+        bridge.bridge_id
+        for bridge in bridges
+        if any((e.median_retrofitted or np.inf) < e.median for e in bridge.elements)
+    ]:
+        yield warning("retrofit_weakens", names=names)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from spanlife.messages import translated
 from spanlife.reports.blocks import TOP_BARS, TOP_ROWS, Chart, Column, Fact, Report, Table, bars_height, discounting
 from spanlife.reports.corrosion import group_table, member_facts
 from spanlife.reports.formats import amount, given, percent, probability
@@ -262,7 +263,9 @@ def _sensitivity_table(job: FinishedJob, say: Language) -> Table:
             return say.years(row["optimal_interval_years"])
         if "risk limit" in row["note"]:
             return say("None meets the risk limit", "リスクの上限を満たす間隔なし")
-        return say(row["note"], f"この設定は適用できません（{row['note']}）")
+        if row.get("note_id") is None:  # stored by release 0.1, in English only
+            return say(row["note"], f"この設定は適用できません（{row['note']}）")
+        return translated(row["note"], row["note_id"], row["note_params"], say.code)
 
     return Table(
         say("The optimum under other modelling choices", "感度分析：モデルの設定と最適点検間隔"),
