@@ -9,7 +9,7 @@ from spanlife.core.analysis import Analysis, AnalysisResult, Figure
 from spanlife.core.errors import InvalidInput, located
 from spanlife.core.notices import Notice, warning
 from spanlife.core.progress import Progress, no_progress, part_of
-from spanlife.core.schema import Input, Seed
+from spanlife.core.schema import AnalysisRequest, Seed
 from spanlife.deterioration.forecast import add_band, band_warnings, forecast, observed_shares
 from spanlife.deterioration.methods.given import Shares, sums_to_one
 from spanlife.deterioration.spec import DeteriorationSpec
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 Score = Annotated[float, Field(ge=-1e9, le=1e9)]
 
 
-class ConditionForecastRequest(Input):
+class ConditionForecastRequest(AnalysisRequest):
     model: DeteriorationSpec
     horizon_years: Annotated[int, Field(ge=1, le=1000)] = 100
     initial_shares: Shares | None = None

@@ -8,7 +8,7 @@ from spanlife.core.analysis import Analysis, AnalysisResult, Figure
 from spanlife.core.arrays import Floats
 from spanlife.core.errors import InvalidInput, located
 from spanlife.core.progress import Progress, no_progress, part_of
-from spanlife.core.schema import Input, Seed
+from spanlife.core.schema import AnalysisRequest, Seed
 from spanlife.deterioration.forecast import band_warnings, expected_path, forecast, observed_shares
 from spanlife.deterioration.interface import Estimator
 from spanlife.deterioration.spec import DeteriorationSpec, estimator_for
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 CURVE_YEARS = 100
 
 
-class DeteriorationFitRequest(Input):
+class DeteriorationFitRequest(AnalysisRequest):
     model: DeteriorationSpec
     bootstrap: BootstrapSettings | None = None
     """Asks for an interval of the expected life, by refitting to resampled data."""

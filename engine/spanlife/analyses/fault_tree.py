@@ -7,7 +7,7 @@ from spanlife.core.analysis import Analysis, AnalysisResult, Figure
 from spanlife.core.errors import Fault, InvalidInput, located
 from spanlife.core.notices import Notice, warning
 from spanlife.core.progress import Progress, no_progress, part_of
-from spanlife.core.schema import Input, Output
+from spanlife.core.schema import AnalysisRequest, Output
 from spanlife.messages import Message
 from spanlife.structure.fault_tree.spec import EventProbabilities, FaultTreeInput, fault_tree_of
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from spanlife.structure.fault_tree.compiled import Importance
 
 
-class FaultTreeRequest(Input):
+class FaultTreeRequest(AnalysisRequest):
     fault_tree: FaultTreeInput
     probabilities: EventProbabilities = {}
     """Of basic events, by name. They replace those that come with the tree."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress
-from spanlife.core.schema import Input, Output
+from spanlife.core.schema import AnalysisRequest, Output
 
 if TYPE_CHECKING:
     import polars as pl
@@ -38,7 +38,7 @@ class TrackedTable:
     columns: tuple[str, ...]
 
 
-RequestT = TypeVar("RequestT", bound=Input)
+RequestT = TypeVar("RequestT", bound=AnalysisRequest)
 ResultT = TypeVar("ResultT", bound=AnalysisResult)
 
 

@@ -19,6 +19,15 @@ class Input(BaseModel):
         """
 
 
+class AnalysisRequest(Input):
+    """What the request of every analysis may say of its report. Neither field changes a number."""
+
+    title: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)] | None = None
+    """The report's heading, such as the name of the stock or the bridge."""
+    currency: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=20)] | None = None
+    """The unit in which the request gives money, such as `USD` or `百万円`."""
+
+
 class Output(BaseModel):
     """Part of a result."""
 

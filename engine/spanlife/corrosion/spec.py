@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from spanlife.core.errors import InvalidInput, located, refuse_above
-from spanlife.core.schema import Input, Name, Seed
+from spanlife.core.schema import AnalysisRequest, Input, Name, Seed
 from spanlife.corrosion.environment import SiteEnvironment
 from spanlife.corrosion.members import CorrodingMember, MembersInput, ThicknessFraction, members_of
 from spanlife.deterioration.spec import DeteriorationSpec
@@ -94,7 +94,7 @@ class CorrosionGroup(Input):
             raise InvalidInput(message, "paths")
 
 
-class CorrosionRequest(Input):
+class CorrosionRequest(AnalysisRequest):
     """The part that `corrosion-life` and `inspection-interval` share."""
 
     members: MembersInput

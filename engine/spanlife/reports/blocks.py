@@ -69,7 +69,10 @@ def discounting(request: Json, say: Language) -> list[Fact]:
     rate = f"{given(100 * request['discount_rate'])}%"
     return [
         (say("Discount rate", "割引率"), say(f"{rate} a year", f"年{rate}")),
-        (say("Money", "金額の単位"), say("In the unit in which the costs were entered", "入力した費用と同じ単位")),
+        (
+            say("Money", "金額の単位"),
+            say.currency or say("In the unit in which the costs were entered", "入力した費用と同じ単位"),
+        ),
     ]
 
 

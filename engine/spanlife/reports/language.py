@@ -23,6 +23,8 @@ def glossary() -> dict[str, Any]:
 @dataclass(frozen=True)
 class Language:
     code: Lang
+    currency: str | None = None
+    """The request's own unit of money."""
 
     def __call__(self, english: str, japanese: str) -> str:
         return japanese if self.code == "ja" else english
@@ -56,7 +58,9 @@ class Language:
         return self(" ", "").join(filter(None, parts))
 
     def money(self, english: str, japanese: str) -> str:
-        """The label of an axis. A request does not name its currency."""
+        """The label of an axis or a column."""
+        if self.currency:
+            return self(f"{english} ({self.currency})", f"{japanese}（{self.currency}）")
         return self(f"{english} (money, as entered)", f"{japanese}（入力の金額単位）")
 
     def unproven(self, gap: float) -> str:

@@ -31,7 +31,7 @@ def build_report(job: FinishedJob, say: Language) -> Report:
 def render_report(job: FinishedJob, lang: Lang = "en") -> str:
     if lang not in get_args(Lang):
         raise InvalidInput(Message("report.no_language", lang=lang), "lang")
-    say = Language(lang)
+    say = Language(lang, job.request.get("currency"))
     report, warnings = build_report(job, say), _warnings(job, say)
     doubts = [say.term("doubts", code) for code in glossary()["doubts"] if job.warns(code)]
     changes, changed = changes_of(job, say)
@@ -39,7 +39,8 @@ def render_report(job: FinishedJob, lang: Lang = "en") -> str:
         say=say,
         policy=CONTENT_SECURITY_POLICY,
         style=Markup(packaged_text("page.css")),
-        title=say.term("analyses", job.result["provenance"]["analysis"]),
+        analysis=say.term("analyses", job.result["provenance"]["analysis"]),
+        title=job.request.get("title"),
         report=report,
         doubts=list(dict.fromkeys(filter(None, [*report.doubts, *doubts]))),
         warnings=warnings,

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from pydantic import Field, PrivateAttr
 
 from spanlife.core.errors import refuse_above
-from spanlife.core.schema import DiscountRate, Input
+from spanlife.core.schema import AnalysisRequest, DiscountRate, Input
 from spanlife.deterioration.spec import DeteriorationSpec
 from spanlife.messages import Message
 from spanlife.seismic.bridge_spec import BridgesInput, Factor, refuse_repeats
@@ -28,7 +28,7 @@ class CapacityAgeing(Input):
     """The median in the last state over that in the first. It falls in equal steps between them."""
 
 
-class SeismicStockRequest(Input):
+class SeismicStockRequest(AnalysisRequest):
     horizon_years: Annotated[int, Field(ge=1, le=MAX_HORIZON_YEARS)]
     intensity_unit: IntensityUnit
     """Of every median, level and ground motion in the request and in its result."""

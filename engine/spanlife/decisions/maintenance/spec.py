@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Discriminator, Field, StrictBool, Tag, mode
 from spanlife.core.errors import InvalidInput, LimitExceeded, located
 from spanlife.core.notices import Notice, warning
 from spanlife.core.references import INLINE, JOB, JobRef, by_shape
-from spanlife.core.schema import DiscountRate, Input, Money, Name, Probability, Seed
+from spanlife.core.schema import AnalysisRequest, DiscountRate, Input, Money, Name, Probability, Seed
 from spanlife.core.validation import parse
 from spanlife.messages import Message
 from spanlife.seismic.hazard_spec import HazardCurveInput, IntensityUnit, Shaking
@@ -139,7 +139,7 @@ class MaintenanceVariations(Input):
     """A fifth shorter and longer by default."""
 
 
-class MaintenanceScheduleRequest(Input):
+class MaintenanceScheduleRequest(AnalysisRequest):
     horizon_years: Horizon
     """The service life, from construction."""
     intensity_unit: IntensityUnit

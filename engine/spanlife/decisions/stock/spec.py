@@ -8,7 +8,7 @@ from pydantic import Discriminator, Field, PrivateAttr, Tag, model_validator
 from spanlife.core.datasets import Dataset
 from spanlife.core.errors import LimitExceeded, located
 from spanlife.core.references import DatasetRef
-from spanlife.core.schema import Input, Name, Rating
+from spanlife.core.schema import AnalysisRequest, Name, Rating
 from spanlife.deterioration.spec import ComponentSpec, with_stock_defaults
 from spanlife.messages import Message
 from spanlife.records.scales import States
@@ -23,7 +23,7 @@ _LimitState = Annotated[
 ]
 
 
-class StockRequest(Input):
+class StockRequest(AnalysisRequest):
     inspections: Inspections
     """Dated records of the stock."""
     components: Annotated[dict[Name, ComponentSpec], Field(min_length=1, max_length=MAX_COMPONENTS)] | None = None

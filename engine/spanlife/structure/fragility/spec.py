@@ -9,7 +9,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StringConstraints, model_validator
 
 from spanlife.core.errors import InvalidInput, LimitExceeded, located
-from spanlife.core.schema import Input, Name, Seed
+from spanlife.core.schema import AnalysisRequest, Input, Name, Seed
 from spanlife.messages import Message
 from spanlife.seismic.hazard_spec import IntensityUnit, Shaking
 from spanlife.structure.fragility.expression import (
@@ -127,7 +127,7 @@ def _mean_log(weights: dict[float, int]) -> float:
     return sum(math.log(level) * weight for level, weight in weights.items()) / sum(weights.values())
 
 
-class FragilityRequest(Input):
+class FragilityRequest(AnalysisRequest):
     """Give `modes` with their `variables` and `conditions`, or `results`, or both for different modes."""
 
     intensity_unit: IntensityUnit | None = None

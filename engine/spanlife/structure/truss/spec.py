@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from spanlife.core.errors import InvalidInput, LimitExceeded, Path, repeats
-from spanlife.core.schema import Input, Name
+from spanlife.core.schema import AnalysisRequest, Input, Name
 from spanlife.corrosion.members import MAX_AGE_YEARS, MAX_LOADS
 from spanlife.messages import Message
 
@@ -73,7 +73,7 @@ class NodalLoad(Input):
 NodalLoads = Annotated[list[NodalLoad], Field(max_length=MAX_NODAL_LOADS)]
 
 
-class CorrosionLimitsRequest(Input):
+class CorrosionLimitsRequest(AnalysisRequest):
     """A pin-jointed truss, plane or space, and the loads that it must carry."""
 
     nodes: Annotated[list[TrussNode], Field(min_length=2, max_length=MAX_NODES)]
