@@ -77,7 +77,7 @@ class LimitExceeded(InvalidInput):
 
 
 def joined(messages: Sequence[Message]) -> Message:
-    if len(messages) == 1 and isinstance(messages[0], Message):
+    if len(messages) == 1:
         return messages[0]
     return Message("request.several_faults", messages=messages)
 

@@ -52,8 +52,8 @@ class FieldError(Worded):
     def of(cls, fault: Fault) -> Self:
         return cls(
             message=fault.message,
-            message_id=getattr(fault.message, "id", None),
-            params=getattr(fault.message, "params", {}),
+            message_id=fault.message.id,
+            params=fault.message.params,
             pointer=fault.pointer,
             line=fault.line,
             column=fault.column,
