@@ -102,9 +102,3 @@ def refuse_above(limit: int, size: int, what: Message, *field: str, remedy: Mess
 def repeats(names: Iterable[str]) -> list[str]:
     """The names that come more than once, in the order in which they first come."""
     return [name for name, count in Counter(names).items() if count > 1]
-
-
-def listing(names: Sequence[object], most: int = 10) -> str:
-    """Names for a message, cut short when there are many."""
-    shown = ", ".join(f"'{name}'" for name in names[:most])
-    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown

@@ -49,8 +49,6 @@ ROWS, DATASET, JOB, INLINE = Tag("<rows>"), Tag("<dataset>"), Tag("<job>"), Tag(
 
 def by_shape(expected: Message) -> Discriminator:
     """`expected` has no parameters, as Pydantic carries only its ID."""
-    if not isinstance(expected, Message):
-        return Discriminator(_shape, custom_error_type="wrong_shape", custom_error_message=f"Give {expected}")
     return Discriminator(_shape, custom_error_type=expected.id, custom_error_message=str(expected))
 
 
