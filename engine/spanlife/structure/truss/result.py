@@ -27,6 +27,10 @@ class TrussMemberLimits(Output):
     group: str
     thickness_mm: float
     age_years: float
+    start_m: list[float] | None = None
+    """The x, y and z of its start, with which later analyses draw the truss. Null in what release 0.1 stored."""
+    end_m: list[float] | None = None
+    """Those of its end."""
     limits: dict[str, float]
     """By load case, the least fraction of its thickness whose loss makes any member fail. Absent if 0.99 does not."""
     governing_load: str | None

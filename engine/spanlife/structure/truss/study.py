@@ -82,6 +82,7 @@ def _members(
     request: CorrosionLimitsRequest, forces: Floats, utilisation: Floats, limits: Limits
 ) -> Iterator[TrussMemberLimits]:
     cases = list(enumerate(request.load_cases))
+    places = {node.id: list(node.position) for node in request.nodes}
     for index, member in enumerate(request.members):
         losses = limits.loss[:, index].tolist()
         found = {name: max(losses[case], LEAST_LIMIT) for case, name in cases if losses[case] <= MAX_LOSS}
@@ -90,6 +91,8 @@ def _members(
             group=member.group,
             thickness_mm=member.thickness_mm,
             age_years=member.age_years,
+            start_m=places[member.start],
+            end_m=places[member.end],
             limits=found,
             governing_load=min(found, key=found.__getitem__, default=None),
             loads={
