@@ -25,6 +25,7 @@ REQUESTS = {
     "hazards": {"hazards": [0.2, 0.2, 0.05], "states": "japan"},
     "matrix": {"matrix": [[0.7, 0.2, 0.1, 0], [0, 0.8, 0.1, 0.1], [0, 0, 0.9, 0.1], [0, 0, 0, 1]], "states": "japan"},
     "job": {"job_id": "earlier"},
+    "stock": RECORDS,
     "aggregate": RECORDS,
     "exponential_hazard": RECORDS | {"covariates": [{"name": "traffic", "log": True}]},
     "uneven_intervals": RECORDS,

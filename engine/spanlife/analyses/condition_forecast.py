@@ -100,7 +100,7 @@ def run(request: ConditionForecastRequest, progress: Progress = no_progress) -> 
         _first_past(series, request.repair_score, scores) for series in ([y.mean_score for y in years], worse, better)
     )
     return ConditionForecastResult(
-        model=model.summary,
+        model=model.stored,
         scores=scores,
         forecast=years,
         repair_year=due,

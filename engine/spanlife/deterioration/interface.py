@@ -17,6 +17,7 @@ from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress, no_progress
 from spanlife.core.schema import Input
 from spanlife.deterioration.numerics.chains import MarkovModel
+from spanlife.deterioration.numerics.dependence import any_of
 from spanlife.deterioration.samples import NothingToFit, Sample, ages_in
 from spanlife.deterioration.summary import ModelSummary
 from spanlife.records.histories import Histories, holds_pairs
@@ -92,14 +93,19 @@ class Prediction:
     """By column, the bridges that lack a value which the model needs."""
     cautious_states: Sequence[int] = ()
     """Those that `estimate` leaves sooner than the fitted model does, for want of data."""
+    dependence: float = 0.0
+    """Kendall's τ between the times at which a bridge's components worsen. With 0 this one goes its own way."""
     risk_factors: Callable[[Ints], Sequence[RiskFactor]] = lambda bridges: ()
     warnings: Sequence[Notice] = ()
 
 
 def any_reached(predictions: Sequence[Prediction], chances: Sequence[Floats]) -> Floats:
     """The chance that some component is at its limit, from each one's own. That is 0 where a bridge lacks it."""
-    total = np.zeros_like(chances[0])
-    for own in chances:
+    linked = [own for prediction, own in zip(predictions, chances, strict=True) if prediction.dependence]
+    apart = [own for prediction, own in zip(predictions, chances, strict=True) if not prediction.dependence]
+    weakest = min((prediction.dependence for prediction in predictions if prediction.dependence), default=0.0)
+    total = any_of(linked, weakest) if linked else np.zeros_like(chances[0])
+    for own in apart:
         total += (1 - total) * own  # unlike 1 − Π(1 − p), this keeps the digits of small probabilities
     return total
 
@@ -118,6 +124,11 @@ class Model(ABC):
     @abstractmethod
     def chances_of(self, pairs: pl.DataFrame) -> tuple[Floats, Floats]:
         """For each row of a sample: the chance of the state that was found, and of any worse state than its first."""
+
+    @property
+    def stored(self) -> ModelSummary:
+        """`summary`, with all that `load` needs. That can be too much to repeat for every component of a plan."""
+        return self.summary
 
     def broken_assumptions(self, sample: Sample) -> list[Notice]:
         """What the pairs that it was fitted to say against it."""

@@ -17,6 +17,7 @@ from spanlife.deterioration.methods.exponential_hazard import ExponentialHazardS
 from spanlife.deterioration.methods.given import HazardsSpec, MatrixSpec
 from spanlife.deterioration.methods.moment_matching import MomentMatchingSpec
 from spanlife.deterioration.methods.simple_count import SimpleCountSpec
+from spanlife.deterioration.methods.stock import StockSpec
 from spanlife.deterioration.methods.transition_years import TransitionYearsSpec
 from spanlife.deterioration.methods.uneven_intervals import UnevenIntervalsSpec
 from spanlife.deterioration.summary import ModelSummary, with_values
@@ -77,6 +78,7 @@ METHODS = _by_name(
     HazardsSpec,
     MatrixSpec,
     FittedJobSpec,
+    StockSpec,
     AggregateSpec,
     ExponentialHazardSpec,
     UnevenIntervalsSpec,

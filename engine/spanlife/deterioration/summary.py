@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from spanlife.core.errors import InvalidInput, located
 from spanlife.core.schema import Output, clean_rating
+from spanlife.deterioration.stock_summary import StockDetails, StockParameters
 from spanlife.messages import Message
 from spanlife.records.scales import RatingScale, as_number
 
@@ -34,7 +35,7 @@ class FittedCovariate(Output):
     """In the data that were fitted."""
     maximum: float | None = None
     typical: float | str
-    """The median, or the commonest category."""
+    """The median, or the commonest category. In `stock` it is the mean, or `average` for the mix of categories."""
     value: float | str
     """The value for which the model's hazards, matrix and life are given."""
     assumed: bool = True
@@ -126,3 +127,9 @@ class ModelSummary(Output):
     """Of `moment_matching`: the yearly matrix of each period. The last one continues for ever."""
     objective: float | None = None
     """Of `moment_matching`: the squared errors in the mean and standard deviation, summed over all years."""
+    stock: StockDetails | None = None
+    """Of `stock`: what it took from the data, and what it found."""
+    stock_parameters: StockParameters | None = None
+    """Of `stock`, in a fit or a forecast: what a later job needs in order to predict. Its form may change."""
+    data_by_component: dict[str, FittedData] | None = None
+    """Of `stock`, in a fit or a forecast."""

@@ -94,12 +94,18 @@ class HazardModel(MarkovModel):
         shares = np.vander(fraction, len(series), increasing=True) @ (initial @ series) * np.exp(-fraction)[:, None]
         return _advance(shares, series.sum(axis=0) / np.e, ticks.astype(np.int64))
 
+    @property
+    def _landing(self) -> Floats:
+        """[from, to]: where a move ends."""
+        return np.eye(len(self.hazards), len(self.hazards) + 1, 1)
+
     @cached_property
     def _series(self) -> tuple[float, Floats]:
         """The rate of ticks, and Bᵐ/m! for the matrix B of one tick's jump."""
         rate = float(self.hazards.max()) or 1.0
         moves = self.hazards / rate
-        jump = np.diag(np.append(1 - moves, 1)) + np.diag(moves, 1)
+        jump = np.diag(np.append(1 - moves, 1))
+        jump[:-1] += moves[:, None] * self._landing
         powers = [np.eye(len(jump))]
         for order in range(1, len(jump) + 17):
             powers.append(powers[-1] @ jump / order)

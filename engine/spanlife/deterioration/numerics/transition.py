@@ -22,7 +22,7 @@ CHUNK_ROWS = 2048
 
 
 @cache
-def _contour(poles: int) -> tuple[Complexes, Complexes]:
+def contour(poles: int) -> tuple[Complexes, Complexes]:
     """Nodes and weights on the parabola's upper half. More poles need a wider curve and finer steps."""
     vertex, step = 3.5 + 0.4 * poles, 2 * np.pi / (32 + 3 * poles)
     along = 1 + 1j * np.arange(step / 2, np.sqrt(1 + 30 / vertex), step)
@@ -32,7 +32,7 @@ def _contour(poles: int) -> tuple[Complexes, Complexes]:
 
 def _integrand(exposures: Floats) -> tuple[Floats, Complexes, Complexes]:
     """The log of the factor outside the integral, its weighted terms [row, node], and s + a at the nodes."""
-    nodes, weights = _contour(len(exposures))
+    nodes, weights = contour(len(exposures))
     least = exposures.min(axis=0)
     shifted = exposures - least
     distances = shifted[:, :, None] + nodes

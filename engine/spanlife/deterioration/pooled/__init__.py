@@ -1,0 +1,1 @@
+"""The model of a whole stock, which the method `stock` fits. docs/stock-model.md describes it."""
