@@ -22,7 +22,7 @@ MAX_SERIES_CELLS = 2_000_000
 
 
 def landing_of(skips: Floats) -> Floats:
-    """[..., from, to]: where a move ends. The state before the last has nothing to skip, so its place holds the rest."""
+    """[..., from, to]: where a move ends. `skips` is [..., state], as above."""
     count = skips.shape[-1]
     landing, further = np.zeros((*skips.shape, count + 1)), skips[..., -1]
     for start in range(count):

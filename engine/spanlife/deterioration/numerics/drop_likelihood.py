@@ -53,7 +53,7 @@ def log_move(exposures: Floats, first: Floats, further: float, absorbed: bool) -
 
 
 class DropLikelihood:
-    """A function of a point [state, term + 1]. Its last column holds the logits of the skips, and the rest coefficients."""
+    """A function of a point [state, term + 1]: the coefficients, and last the logits of the skips."""
 
     def __init__(self, starts: Ints, ends: Ints, years: Floats, weights: Floats, terms: Floats) -> None:
         """The rows are in order of their states, and `terms` is [row, term]."""

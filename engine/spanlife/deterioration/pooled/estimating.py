@@ -73,7 +73,7 @@ class Estimation:
             list(sample.accounts),
             list(filter(self._wanted, sample.offered)),
             insisted=self.asked or (),
-            earlier=stored and Parameters.unpacked(stored),
+            earlier=Parameters.unpacked(stored) if stored else None,
             paired=sample.paired,
             progress=progress,
         )

@@ -85,7 +85,7 @@ class Parameters:
 
     @cached_property
     def _single_factors(self) -> list[Floats]:
-        return [np.asfortranarray(factor[:-1, :-1], dtype=np.float32) for factor in self.factors]  # type: ignore[misc]
+        return [np.asfortranarray(factor[:-1, :-1], dtype=np.float32) for factor in self.factors]
 
 
 def _pack(values: Floats) -> str:

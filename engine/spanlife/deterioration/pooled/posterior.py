@@ -90,8 +90,9 @@ def _mode(
         slope = solve_triangular(factor, pull - gradient.ravel() / effect, lower=True, check_finite=False)
         return float(offset @ pull / 2 - value / effect), slope
 
-    options = {"maxiter": steps, "gtol": CLOSE, "ftol": 0.0}
-    found = minimize(loss, np.zeros(start.size), jac=True, method="L-BFGS-B", options=options)
+    found = minimize(
+        loss, np.zeros(start.size), jac=True, method="L-BFGS-B", options={"maxiter": steps, "gtol": CLOSE, "ftol": 0.0}
+    )
     return point_at(found.x), float(np.abs(found.jac).max())
 
 

@@ -79,7 +79,7 @@ class Pooling:
         self.variances = self._start.copy()
 
     def precision(self) -> Floats:
-        return _by_term(np.linalg.inv(_blocks(self.variances, len(self.mean))))
+        return _by_term(np.asarray(np.linalg.inv(_blocks(self.variances, len(self.mean))), dtype=float))
 
     def learn(self, point: Floats, covariance: Floats) -> float:
         states, width = point.shape
