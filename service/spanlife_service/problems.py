@@ -52,6 +52,12 @@ class JobEnded(Problem):
     status, code = 409, "job_ended"
 
 
+class InUse(Problem):
+    """Something else depends on it, so it cannot be deleted."""
+
+    status, code = 409, "in_use"
+
+
 class VersionMismatch(Problem):
     """The dataset's latest version is not the one in If-Match."""
 

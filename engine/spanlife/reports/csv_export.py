@@ -8,7 +8,11 @@ if TYPE_CHECKING:
     import polars as pl
 
 # Japanese Excel takes the full-width signs as the start of a formula too.
-_FORMULA_START = r"^(\s*[=+\-@＝＋－＠]|[\t\r\n])"
+_SIGN = r"[=+\-@＝＋－＠]"
+_FORMULA_START = rf"^(\s*{_SIGN}|[\t\r\n])"
+# Where the list separator is a semicolon or a tab, a cell starts after each of those and after each line break. Quotes
+# do not prevent it, as they then stand in the middle of a cell.
+_FORMULA_INSIDE = rf'([;\t\r\n])((?:[^\S\t\r\n]|")*{_SIGN})'
 
 
 def csv_chunks(frames: "Iterable[pl.DataFrame]") -> Iterator[bytes]:
@@ -24,5 +28,6 @@ def csv_chunks(frames: "Iterable[pl.DataFrame]") -> Iterator[bytes]:
 def _rows(frame: "pl.DataFrame") -> bytes:
     import polars as pl
 
-    as_text = pl.col(pl.String, pl.Categorical, pl.Enum).cast(pl.String).str.replace(_FORMULA_START, "'$1")
+    text = pl.col(pl.String, pl.Categorical, pl.Enum).cast(pl.String)
+    as_text = text.str.replace_all(_FORMULA_INSIDE, "$1'$2").str.replace(_FORMULA_START, "'$1")
     return frame.with_columns(as_text).write_csv(include_header=False, line_terminator="\r\n").encode()

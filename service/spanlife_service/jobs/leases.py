@@ -68,7 +68,8 @@ def renew(database: Database, lease: Lease, lease_seconds: float, progress: floa
 
 def succeed(database: Database, lease: Lease, result: PackedResult) -> bool:
     with database.write() as connection:
-        held = _end(connection, lease.holds, now(connection), status="succeeded", progress=1) > 0
+        figures = result.digest["key_figures"]
+        held = _end(connection, lease.holds, now(connection), status="succeeded", progress=1, key_figures=figures) > 0
         if held:
             result.insert(connection, lease.job_id)
         return held

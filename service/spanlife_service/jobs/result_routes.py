@@ -1,5 +1,4 @@
 import gzip
-import itertools
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Path, Query, Response
@@ -11,18 +10,22 @@ from spanlife.core.analysis import AnalysisResult, Figure
 from spanlife.core.changes import Changes
 from spanlife.core.provenance import Provenance
 from spanlife.core.schema import Output
+from spanlife.messages import Message
 from spanlife.reports.csv_export import csv_chunks
 from spanlife_service.jobs import results
 from spanlife_service.jobs.routes import JobId
 from spanlife_service.problems import JobEnded, JobPending, NotFound
+from spanlife_service.rows.query import RowQuery
 from spanlife_service.web.errors import documented
 from spanlife_service.web.language import reply_language
-from spanlife_service.web.paging import FilterQuery, RowPage, RowPageQuery, filtered_frames, row_page
+from spanlife_service.web.paging import RowPage, RowPageQuery, row_page
 from spanlife_service.web.routing import StrictRoute
 from spanlife_service.web.service import ServiceDep
 from spanlife_service.web.spec import schema_of
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"], route_class=StrictRoute)
+
+GEOJSON = "application/geo+json"
 
 TableName = Annotated[
     str,
@@ -40,6 +43,7 @@ class ResultEnvelope(Output):
     tables: dict[str, int]
     """The number of rows in each of the result's tables."""
     provenance: Provenance
+    """What the numbers were computed from."""
     changes: Changes | None = None
     """In a scheduled run: what differs from the schedule's last successful one."""
 
@@ -51,6 +55,7 @@ def _document(result: type[AnalysisResult]) -> type[ResultEnvelope]:
 
 
 RESULT_DOCUMENTS = [_document(analysis.result) for analysis in ANALYSES.values()]
+ANY_RESULT = {"anyOf": [schema_of(model) for model in RESULT_DOCUMENTS]}
 
 
 def result_responses(media_type: str, schema: dict[str, Any] | None = None) -> dict[int | str, dict[str, Any]]:
@@ -69,11 +74,7 @@ def get_request(job_id: JobId, service: ServiceDep) -> Response:
     return Response(gzip.decompress(results.packed_request(service.database, job_id)), media_type="application/json")
 
 
-@router.get(
-    "/result",
-    response_class=Response,
-    responses=result_responses("application/json", {"anyOf": [schema_of(model) for model in RESULT_DOCUMENTS]}),
-)
+@router.get("/result", response_class=Response, responses=result_responses("application/json", ANY_RESULT))
 def get_result(job_id: JobId, service: ServiceDep) -> Response:
     """The result, in the form that belongs to the job's analysis. Read its `warnings`."""
     return Response(results.result_json(service.database, job_id, reply_language.get()), media_type="application/json")
@@ -81,13 +82,29 @@ def get_result(job_id: JobId, service: ServiceDep) -> Response:
 
 @router.get("/tables/{table}.csv", response_class=StreamingResponse, responses=result_responses("text/csv"))
 def download_table(
-    job_id: JobId, table: TableName, query: Annotated[FilterQuery, Query()], service: ServiceDep
+    job_id: JobId, table: TableName, query: Annotated[RowQuery, Query()], service: ServiceDep
 ) -> Response:
     """A whole table, as CSV that Excel opens."""
-    chunks = csv_chunks(filtered_frames(results.result_table(service.database, job_id, table), query))
-    first = next(chunks)  # A bad filter must fail before the reply starts.
+    from spanlife_service.rows.selection import Selection
+
+    rows = Selection(results.result_table(service.database, job_id, table), query)
     headers = attachment(job_id, f"{table}.csv")
-    return StreamingResponse(itertools.chain([first], chunks), headers=headers, media_type="text/csv")
+    return StreamingResponse(csv_chunks(rows.frames()), headers=headers, media_type="text/csv")
+
+
+@router.get("/tables/{table}.geojson", response_class=StreamingResponse, responses=result_responses(GEOJSON))
+def download_table_as_geojson(
+    job_id: JobId, table: TableName, query: Annotated[RowQuery, Query()], service: ServiceDep
+) -> Response:
+    """A whole table that has `longitude` and `latitude`, as points. A row with no place has a null geometry."""
+    from spanlife_service.rows.geojson import PLACE, geojson_chunks
+    from spanlife_service.rows.selection import Selection
+
+    rows = Selection(results.result_table(service.database, job_id, table), query)
+    if not all(name in rows.schema for name in PLACE):
+        raise NotFound(Message("job.table_has_no_place", name=table))
+    headers = attachment(job_id, f"{table}.geojson")
+    return StreamingResponse(geojson_chunks(rows.frames()), headers=headers, media_type=GEOJSON)
 
 
 @router.get("/tables/{table}", response_model=RowPage, responses=documented(NotFound, JobPending, JobEnded))

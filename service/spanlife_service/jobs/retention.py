@@ -5,6 +5,7 @@ from datetime import timedelta
 import sqlalchemy as sa
 
 from spanlife_service.datasets.store import purge_unused
+from spanlife_service.jobs.store import lock_borrowed_jobs
 from spanlife_service.schedules.store import last_success
 from spanlife_service.store.database import Database, now
 from spanlife_service.store.tables import jobs, schedules
@@ -25,6 +26,7 @@ def delete_old_jobs(database: Database, days: float) -> int:
         ids = connection.scalars(old.where(jobs.c.id.not_in(kept)).limit(_BATCH)).all()
     if ids:
         with database.write() as connection:
+            ids = list(set(ids).difference(lock_borrowed_jobs(connection)))  # A schedule may have been put meanwhile.
             connection.execute(jobs.delete().where(jobs.c.id.in_(ids)))
             purge_unused(connection)
     return len(ids)

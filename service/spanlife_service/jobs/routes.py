@@ -8,7 +8,7 @@ from spanlife.core.datasets import DatasetName
 from spanlife.core.errors import located
 from spanlife.core.job import Job, Status
 from spanlife_service.jobs import store
-from spanlife_service.problems import JobEnded, JobPending, NotFound
+from spanlife_service.problems import InUse, JobEnded, JobPending, NotFound
 from spanlife_service.web.errors import documented
 from spanlife_service.web.language import reply_language
 from spanlife_service.web.paging import NumberPageQuery, Page, page_of
@@ -30,10 +30,18 @@ Wait = Annotated[
 ]
 
 
+Label = Annotated[str, StringConstraints(strip_whitespace=True, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
+
+
 class JobsQuery(NumberPageQuery):
     status: Status | None = None
+    """Only jobs with this status."""
     analysis: DatasetName | None = None
+    """Only jobs of this analysis."""
     schedule: DatasetName | None = None
+    """Only the runs of this schedule."""
+    label: Label | None = None
+    """Only jobs with exactly this label."""
 
 
 @router.get("/{job_id}", response_model=Job, responses=documented(NotFound))
@@ -49,7 +57,7 @@ def list_jobs(query: Annotated[JobsQuery, Query()], service: ServiceDep) -> Page
     if query.analysis is not None:
         with located("analysis"):
             find_analysis(query.analysis)
-    wanted = query.model_dump(include={"status", "analysis", "schedule"}, exclude_none=True)
+    wanted = query.model_dump(include={"status", "analysis", "schedule", "label"}, exclude_none=True)
     before = None if query.cursor is None else int(query.cursor)
     found = store.list_jobs(service.database, wanted, before, query.limit + 1)
     return page_of([(position, job.in_language(reply_language.get())) for position, job in found], query.limit)
@@ -61,7 +69,7 @@ def cancel_job(job_id: JobId, service: ServiceDep) -> Job:
     return store.cancel_job(service.database, job_id)
 
 
-@router.delete("/{job_id}", status_code=204, responses=documented(NotFound, JobPending))
+@router.delete("/{job_id}", status_code=204, responses=documented(NotFound, JobPending, InUse))
 def delete_job(job_id: JobId, service: ServiceDep) -> None:
-    """Deletes a job that has ended, with its result."""
+    """Deletes a job that has ended, with its result. A job whose result a schedule uses cannot be deleted."""
     store.delete_job(service.database, job_id)

@@ -7,9 +7,9 @@ import sqlalchemy as sa
 from spanlife.core.job import PENDING, Job, status_in_words
 from spanlife.messages import Message
 from spanlife_service.datasets.store import purge_unused
-from spanlife_service.problems import JobEnded, JobPending, NotFound
-from spanlife_service.store.database import Database, now
-from spanlife_service.store.tables import jobs
+from spanlife_service.problems import InUse, JobEnded, JobPending, NotFound
+from spanlife_service.store.database import Database, now, take_lock
+from spanlife_service.store.tables import jobs, schedules
 
 JOB_COLUMNS = [jobs.c[name] for name in Job.model_fields]
 _BY_IDS = sa.select(*JOB_COLUMNS).where(jobs.c.id.in_(sa.bindparam("ids", expanding=True)))
@@ -61,9 +61,22 @@ def cancel_job(database: Database, job_id: str) -> Job:
     return job
 
 
+def lock_borrowed_jobs(connection: sa.Connection) -> dict[str, list[str]]:
+    """The schedules that use each job's result. No schedule is put until the transaction ends."""
+    take_lock(connection, "queue")
+    borrowers: dict[str, list[str]] = {}
+    for name, job_ids in connection.execute(sa.select(schedules.c.name, schedules.c.borrowed_jobs).order_by("name")):
+        for job_id in job_ids:
+            borrowers.setdefault(job_id, []).append(name)
+    return borrowers
+
+
 def delete_job(database: Database, job_id: str) -> None:
     with database.write() as connection:
+        borrowers = lock_borrowed_jobs(connection)
         job = get_job(connection, job_id)
+        if job_id in borrowers:
+            raise InUse(Message("job.borrowed_by_schedules", job_id=job_id, names=borrowers[job_id]))
         if job.status in PENDING:
             raise JobPending(Message("job.cancel_first", job_id=job_id, status=status_in_words(job.status)))
         connection.execute(jobs.delete().where(jobs.c.id == job_id))

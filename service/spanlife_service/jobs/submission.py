@@ -50,8 +50,15 @@ def fingerprint_of(*what: object) -> str:
     return hashlib.sha256(json.dumps(what, sort_keys=True).encode()).hexdigest()
 
 
-def submit(database: Database, analysis: str, body: object, idempotency_key: str | None, max_waiting: int) -> Job:
-    fingerprint = fingerprint_of(analysis, body)
+def submit(
+    database: Database,
+    analysis: str,
+    body: object,
+    idempotency_key: str | None,
+    max_waiting: int,
+    label: str | None = None,
+) -> Job:
+    fingerprint = fingerprint_of(analysis, body, *([label] if label else []))
     # Before validation, so that a retry is answered even if its dataset has gone since.
     if earlier := find_repeat(database, idempotency_key, fingerprint):
         return earlier
@@ -60,7 +67,7 @@ def submit(database: Database, analysis: str, body: object, idempotency_key: str
         if earlier := lock_queue(connection, idempotency_key, fingerprint):
             return earlier
         require_room(connection, max_waiting)
-        job = insert_job(connection, pinned, fingerprint=fingerprint)
+        job = insert_job(connection, pinned, fingerprint=fingerprint, label=label)
         remember_key(connection, idempotency_key, fingerprint, job)
         return job
 
@@ -102,15 +109,9 @@ def require_room(connection: sa.Connection, max_waiting: int) -> None:
 
 
 def insert_job(connection: sa.Connection, pinned: PinnedRequest, **columns: Any) -> Job:
-    if pinned.version_ids:
-        held = sa.select(dataset_versions.c.id).where(dataset_versions.c.id.in_(pinned.version_ids))
-        if (
-            set(connection.scalars(held.order_by(dataset_versions.c.id).with_for_update(read=True)))
-            != pinned.version_ids
-        ):
-            raise InvalidInput(Message("dataset.just_deleted"))
     moment = now(connection)
     row = {"status": "queued", "background": False, "progress": 0, "attempts": 0, "published_at": moment} | columns
+    row["datasets"] = _hold_versions(connection, pinned.version_ids)
     insert = jobs.insert().values(id=str(uuid.uuid4()), analysis=pinned.analysis, created_at=moment, **row)
     job = Job(**connection.execute(insert.returning(*JOB_COLUMNS)).mappings().one())
     connection.execute(job_inputs.insert().values(job_id=job.id, request=pinned.request, borrowed=pinned.borrowed))
@@ -120,3 +121,15 @@ def insert_job(connection: sa.Connection, pinned: PinnedRequest, **columns: Any)
         "job submitted", extra={"fields": {"job_id": job.id, "analysis": job.analysis, "schedule": job.schedule}}
     )
     return job
+
+
+def _hold_versions(connection: sa.Connection, ids: set[int]) -> list[dict[str, Any]]:
+    """Keeps them from being deleted until the transaction ends, and describes them."""
+    if not ids:
+        return []
+    versions = dataset_versions.c
+    query = sa.select(versions.name, versions.version, versions.sha256).where(versions.id.in_(ids))
+    held = connection.execute(query.order_by(versions.id).with_for_update(read=True)).all()
+    if len(held) != len(ids):
+        raise InvalidInput(Message("dataset.just_deleted"))
+    return [row._asdict() for row in sorted(held)]

@@ -2,12 +2,13 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Header, Response
+from fastapi import APIRouter, Depends, Header, Query, Response
 
 from spanlife.analyses.registry import ANALYSES
 from spanlife.core.analysis import Analysis
 from spanlife.core.job import Job
 from spanlife.core.json_input import load_json
+from spanlife_service.jobs.routes import Label
 from spanlife_service.jobs.submission import submit
 from spanlife_service.problems import QueueFull, StorageFull, TooLarge
 from spanlife_service.web.bodies import json_body
@@ -28,6 +29,7 @@ IdempotencyKey = Annotated[
         description="Any unique text. A repeat with the same key and body returns the first job, and makes no other.",
     ),
 ]
+LabelQuery = Annotated[Label | None, Query(description="Your own name for the job, which lists of jobs show.")]
 
 
 def accepted(job: Job, service: Service) -> Response:
@@ -47,9 +49,12 @@ def _add_route(analysis: Analysis[Any, Any]) -> None:
         responses=documented(TooLarge, QueueFull, StorageFull),
         openapi_extra=json_request(analysis.request, analysis.example),
     )
-    def submit_analysis(body: JsonBody, service: ServiceDep, idempotency_key: IdempotencyKey = None) -> Response:
+    def submit_analysis(
+        body: JsonBody, service: ServiceDep, idempotency_key: IdempotencyKey = None, label: LabelQuery = None
+    ) -> Response:
         room = service.settings.max_waiting_jobs
-        return accepted(submit(service.database, analysis.name, load_json(body), idempotency_key, room), service)
+        job = submit(service.database, analysis.name, load_json(body), idempotency_key, room, label or None)
+        return accepted(job, service)
 
 
 for _analysis in ANALYSES.values():

@@ -6,6 +6,9 @@ from spanlife.core.datasets import DatasetName
 from spanlife.core.job import Job
 from spanlife.core.json_input import load_json
 from spanlife.core.validation import parse
+from spanlife.messages import Message
+from spanlife_service.jobs.result_routes import ANY_RESULT
+from spanlife_service.jobs.results import result_json
 from spanlife_service.jobs.submit_routes import IdempotencyKey, JsonBody, accepted
 from spanlife_service.problems import JobPending, NotFound, QueueFull, StorageFull, TooLarge
 from spanlife_service.schedules import store
@@ -20,7 +23,9 @@ from spanlife_service.web.spec import json_request
 
 router = APIRouter(prefix="/v1/schedules", tags=["schedules"], route_class=StrictRoute)
 
-Name = Annotated[DatasetName, Path(openapi_examples={"example": {"value": "nightly"}})]
+Name = Annotated[
+    DatasetName, Path(description="The schedule's name.", openapi_examples={"example": {"value": "nightly"}})
+]
 
 _EXAMPLE = {
     "cron": "0 2 * * *",
@@ -52,6 +57,20 @@ def list_schedules(query: Annotated[NamePageQuery, Query()], service: ServiceDep
 @router.get("/{name}", responses=documented(NotFound))
 def get_schedule(name: Name, service: ServiceDep) -> Schedule:
     return store.get_schedule(service.database, name).in_language(reply_language.get())
+
+
+@router.get(
+    "/{name}/result",
+    response_class=Response,
+    responses=documented(NotFound) | {200: {"content": {"application/json": {"schema": ANY_RESULT}}}},
+)
+def get_schedule_result(name: Name, service: ServiceDep) -> Response:
+    """The result of the last run that succeeded. `Content-Location` gives its address under that run's job."""
+    job = store.get_schedule(service.database, name).last_success
+    if job is None:
+        raise NotFound(Message("schedule.no_result", name=name))
+    headers = {"Content-Location": f"/v1/jobs/{job.id}/result"}
+    return Response(result_json(service.database, job.id, reply_language.get()), 200, headers, "application/json")
 
 
 @router.post(

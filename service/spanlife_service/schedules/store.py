@@ -8,11 +8,11 @@ from pydantic import StringConstraints
 
 from spanlife.analyses.registry import find_analysis
 from spanlife.core.changes import Changes
-from spanlife.core.errors import located
+from spanlife.core.errors import InvalidInput, located
 from spanlife.core.job import Job
 from spanlife.core.schema import Input, Name, Output
 from spanlife.messages import Lang, Message
-from spanlife_service.jobs.store import newest_job
+from spanlife_service.jobs.store import newest_job, no_such_job
 from spanlife_service.jobs.submission import pin_request
 from spanlife_service.problems import NotFound
 from spanlife_service.schedules.cron import local_date, next_slot
@@ -26,20 +26,32 @@ class ScheduleDefinition(Input):
     timezone: Name = "UTC"
     """The IANA zone in which `cron` is read."""
     analysis: Name
+    """The name of the analysis to run, such as `inspection-plan`."""
     request: dict[str, Any]
     """As the analysis takes it. A dataset named with no `version` is taken at its newest in each run."""
 
 
 class Schedule(Output):
+    """An analysis that runs again on a cron line."""
+
     name: str
+    """Names the schedule in every route under `/v1/schedules`."""
     cron: str
+    """Minute, hour, day, month and weekday."""
     timezone: str
+    """The IANA zone in which `cron` is read."""
     analysis: str
+    """The name of the analysis that it runs."""
     request: dict[str, Any]
+    """As it was put."""
     next_run_at: datetime
+    """When it is next due."""
     updated_at: datetime
+    """When it was last put."""
     last_job: Job | None
     """The newest run, however it ended."""
+    last_success: Job | None
+    """The newest run that succeeded, whose result `/v1/schedules/{name}/result` gives."""
     last_changes: Changes | None
     """What the newest successful run found changed."""
 
@@ -56,6 +68,9 @@ def put_schedule(database: Database, name: str, definition: ScheduleDefinition) 
         pinned = pin_request(database, definition.analysis, definition.request, local_date(definition.timezone))
     with database.write() as connection:
         take_lock(connection, "queue")
+        for job_id in pinned.borrowed_jobs:
+            if newest_job(connection, jobs.c.id == job_id) is None:  # It was deleted after the request was checked.
+                raise InvalidInput(Message("job.not_usable", cause=no_such_job(job_id).message), "request")
         old = connection.execute(schedules.select().where(schedules.c.name == name)).first()
         if old is not None and (old.cron, old.timezone) == (definition.cron, definition.timezone):
             next_run_at = old.next_run_at  # A slot that is due stays due.
@@ -99,5 +114,9 @@ def last_success(connection: sa.Connection, name: str, analysis: str) -> sa.Row[
 
 def _schedule(connection: sa.Connection, row: sa.RowMapping) -> Schedule:
     success = last_success(connection, row["name"], row["analysis"])
-    last_job = newest_job(connection, jobs.c.schedule == row["name"])
-    return Schedule.model_validate({**row, "last_job": last_job, "last_changes": success and success.digest["changes"]})
+    runs = {
+        "last_job": newest_job(connection, jobs.c.schedule == row["name"]),
+        "last_success": success and newest_job(connection, jobs.c.id == success.id),
+        "last_changes": success and success.digest["changes"],
+    }
+    return Schedule.model_validate({**row, **runs})

@@ -70,12 +70,19 @@ class Stored:
     key: str | int
     name: str
 
-    def frames(self, first_row: int = 0) -> "Iterator[tuple[int, pl.DataFrame]]":
-        """Runs of rows from `first_row` on, each with the number of its first."""
+    def schema(self) -> "pl.Schema":
+        import polars as pl
+
+        return pl.Schema(pl.read_parquet_schema(next(self._parts(0))[1]))
+
+    def frames(self, first_row: int = 0, columns: list[str] | None = None) -> "Iterator[tuple[int, pl.DataFrame]]":
+        """Runs of rows from `first_row` on, each with the number of its first. Fewer `columns` are quicker to read."""
         import polars as pl
 
         for start, content in self._parts(first_row):
-            yield max(start, first_row), pl.read_parquet(content).slice(max(first_row - start, 0))
+            # By position, since Polars would take a name such as `*` for a pattern.
+            places = columns and [list(pl.read_parquet_schema(content)).index(name) for name in columns]
+            yield max(start, first_row), pl.read_parquet(content, columns=places).slice(max(first_row - start, 0))
 
     def whole(self) -> "pl.DataFrame":
         import polars as pl

@@ -104,6 +104,10 @@ jobs = sa.Table(
     _required("fingerprint", sa.String),
     sa.Column("schedule", sa.String),
     sa.Column("slot", Moment),
+    sa.Column("label", sa.String),
+    # Copies of what `job_datasets` and the result say, so that a poll or a list reads this table alone.
+    sa.Column("datasets", JSON, default=[]),
+    sa.Column("key_figures", JSON),
     sa.UniqueConstraint("schedule", "slot"),
     sa.Index(None, "status", "background", "position"),
     sa.Index(None, "status", "position"),
@@ -112,6 +116,7 @@ jobs = sa.Table(
     sa.Index(None, "schedule", "position"),
     sa.Index(None, "schedule", "status", "position"),
     sa.Index(None, "finished_at"),
+    sa.Index(None, "label", "position"),
     sqlite_autoincrement=True,
 )
 
@@ -171,4 +176,31 @@ api_keys = sa.Table(
     _required("scope", sa.String),
     _required("created_at", Moment),
     sa.Column("revoked_at", Moment),
+)
+
+webhooks = sa.Table(
+    "webhooks",
+    metadata,
+    sa.Column("name", sa.String, primary_key=True),
+    _required("url", sa.String),
+    # Not a hash, as a key's is, since it is needed to sign.
+    _required("secret", sa.String),
+    _required("created_at", Moment),
+    sa.Column("delivered_at", Moment),
+    sa.Column("failed_at", Moment),
+    sa.Column("failure", sa.String),
+    _required("given_up", sa.Integer),
+)
+
+# Messages not yet delivered. One outlives its job, which may be deleted while the receiver is down.
+webhook_outbox = sa.Table(
+    "webhook_outbox",
+    metadata,
+    sa.Column("id", sa.String, primary_key=True),
+    _required("webhook", sa.String, sa.ForeignKey("webhooks.name", ondelete="CASCADE")),
+    _required("job_id", sa.String),
+    _required("body", sa.LargeBinary),
+    _required("attempts", sa.Integer),
+    _required("due_at", Moment),
+    sa.Index(None, "webhook", "due_at"),
 )

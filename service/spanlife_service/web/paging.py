@@ -1,28 +1,23 @@
 """Lists and tables, a page at a time."""
 
 import json
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Generic, TypeVar
+from collections.abc import Sequence
+from typing import Annotated, Any, Generic, TypeVar
 
 from fastapi import Response
 from pydantic import Field, StringConstraints
 
 from spanlife.core.datasets import DatasetName
-from spanlife.core.errors import InvalidInput
 from spanlife.core.schema import Input, Output
-from spanlife.messages import Message
+from spanlife_service.rows.query import RowQuery
 from spanlife_service.store.parts import Stored
 
-if TYPE_CHECKING:
-    import polars as pl
-
 T = TypeVar("T")
-
-_ROW_NUMBER = "\0row"
 
 
 class Page(Output, Generic[T]):
     items: list[T]
+    """At most `limit` of them."""
     next_cursor: str | None
     """Pass it as `cursor` to get the next page. Null on the last."""
 
@@ -30,9 +25,13 @@ class Page(Output, Generic[T]):
 class RowPage(Page[dict[str, Any]]):
     """Rows of a table."""
 
+    total: int | None = None
+    """With `count=true`: how many rows the query chooses, on all pages together."""
+
 
 class PageQuery(Input):
     limit: Annotated[int, Field(ge=1, le=1000)] = 100
+    """The most items that a page may hold."""
 
 
 class NamePageQuery(PageQuery):
@@ -45,13 +44,9 @@ class NumberPageQuery(PageQuery):
     """The `next_cursor` of the page before."""
 
 
-class FilterQuery(Input):
-    filter: Annotated[list[Annotated[str, StringConstraints(max_length=500)]], Field(max_length=100)] = []
-    """Keeps rows where a column has a value, as `column:value`. Values of one column are alternatives."""
-
-
-class RowPageQuery(NumberPageQuery, FilterQuery):
-    pass
+class RowPageQuery(NumberPageQuery, RowQuery):
+    count: bool = False
+    """Adds `total` to the page. It takes a pass over the whole table."""
 
 
 def page_of(found: Sequence[tuple[object, T]], limit: int) -> Page[T]:
@@ -61,49 +56,13 @@ def page_of(found: Sequence[tuple[object, T]], limit: int) -> Page[T]:
 
 
 def row_page(table: Stored, query: RowPageQuery) -> Response:
-    import polars as pl
+    """A cursor is the stored number of the page's first row, whatever the order."""
+    from spanlife_service.rows.selection import ROW, Selection
 
-    found: list[pl.DataFrame] = []
-    for start, frame in table.frames(int(query.cursor or 0)):
-        numbered = frame.with_columns(pl.Series(_ROW_NUMBER, range(start, start + frame.height), pl.Int64))
-        found.append(numbered.filter(_condition(frame.schema, query.filter)).head(query.limit + 1))
-        if sum(map(len, found)) > query.limit:
-            break
-    rows = pl.concat(found)
-    next_cursor = str(rows[_ROW_NUMBER][query.limit]) if rows.height > query.limit else None
-    items = rows.head(query.limit).drop(_ROW_NUMBER).write_json()
-    return Response(f'{{"items":{items},"next_cursor":{json.dumps(next_cursor)}}}', media_type="application/json")
-
-
-def filtered_frames(table: Stored, query: FilterQuery) -> "Iterator[pl.DataFrame]":
-    return (frame.filter(_condition(frame.schema, query.filter)) for _, frame in table.frames())
-
-
-def _condition(schema: "pl.Schema", filters: Sequence[str]) -> "pl.Expr":
-    import polars as pl
-
-    by_column: dict[str, list[pl.Expr]] = {}
-    for text in filters:
-        column = max((name for name in schema if text.startswith(f"{name}:")), key=len, default=None)
-        if column is None:
-            raise InvalidInput(Message("filter.malformed", text=text, columns=list(schema)), "filter")
-        cells = pl.nth(list(schema).index(column))
-        by_column.setdefault(column, []).append(_equals(cells, schema[column], text[len(column) + 1 :], column))
-    return pl.all_horizontal(pl.lit(True), *(pl.any_horizontal(options) for options in by_column.values()))
-
-
-def _equals(cells: "pl.Expr", dtype: "pl.DataType", value: str, column: str) -> "pl.Expr":
-    import polars as pl
-
-    if not value:
-        return cells.is_null()
-    if dtype == pl.Boolean:
-        if value.lower() not in ("true", "false"):
-            raise InvalidInput(Message("filter.not_boolean", column=column, value=value), "filter")
-        return cells == (value.lower() == "true")
-    if not dtype.is_numeric():
-        return cells.cast(pl.String) == pl.lit(value)
-    try:
-        return cells == float(value)
-    except ValueError:
-        raise InvalidInput(Message("filter.not_number", column=column, value=value), "filter") from None
+    selection = Selection(table, query)
+    rows = selection.first(query.limit + 1, None if query.cursor is None else int(query.cursor))
+    next_cursor = str(rows[ROW][query.limit]) if rows.height > query.limit else None
+    items = rows.head(query.limit).drop(ROW).write_json()
+    total = f',"total":{selection.count()}' if query.count else ""
+    body = f'{{"items":{items},"next_cursor":{json.dumps(next_cursor)}{total}}}'
+    return Response(body, media_type="application/json")
