@@ -6,10 +6,32 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from spanlife.decisions.retrofit import search
-from spanlife.decisions.retrofit.lagrangian import falling_bounds
-from spanlife.decisions.retrofit.problem import LEFT_OUT, Problem
-from spanlife.decisions.retrofit.search import best_programme
+from spanlife.decisions.budgeting import search
+from spanlife.decisions.budgeting.lagrangian import falling_bounds
+from spanlife.decisions.budgeting.ranking import ranked
+from spanlife.decisions.retrofit.programme import Candidates
+from spanlife.decisions.retrofit.spec import RetrofitLimits
+
+LEFT_OUT = -1
+
+
+def problem_of(dlcc, costs, budget):
+    return Candidates([""] * len(costs), costs, dlcc).problem(RetrofitLimits(budget_per_year=budget))
+
+
+def greedy(problem):
+    return ranked(problem, problem.gains)
+
+
+def best_programme(problem, seconds, tolerance):
+    return search.best_programme(problem, search.Effort(seconds, tolerance), greedy(problem))
+
+
+def years_of(problem, found):
+    years = np.full(problem.bridges, LEFT_OUT)
+    years[problem.bridge[found.chosen]] = problem.purse[found.chosen]
+    assert (years != LEFT_OUT).sum() == len(found.chosen)
+    return years.tolist()
 
 
 def fits(years, costs, budget):
@@ -26,12 +48,12 @@ def exhaustive(dlcc, costs, budget):
 
 
 def assert_optimal(dlcc, costs, budget):
-    problem = Problem.of(dlcc, costs, budget)
+    problem = problem_of(dlcc, costs, budget)
     found = best_programme(problem, seconds=60, tolerance=0)
 
-    assert fits(found.years, costs, budget)
-    assert problem.total(found.years) == pytest.approx(exhaustive(dlcc, costs, budget), rel=1e-9, abs=0)
-    assert found.upper_bound == problem.total(found.years)
+    assert fits(years_of(problem, found), costs, budget)
+    assert problem.total(found.chosen) == pytest.approx(exhaustive(dlcc, costs, budget), rel=1e-9, abs=0)
+    assert found.upper_bound == problem.total(found.chosen)
 
 
 def random_dlcc(generator, bridges=6, years=3):
@@ -44,7 +66,7 @@ def large_problem(bridges=120, years=10):
     generator = np.random.default_rng(1)
     costs = generator.uniform(30, 200, bridges).round(2)
     dlcc = generator.uniform(300, 3000, (bridges, 1)) * np.linspace(1, 0.1, years) - costs[:, None]
-    return Problem.of(dlcc, costs.tolist(), 900), costs
+    return problem_of(dlcc, costs.tolist(), 900), costs
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -76,27 +98,27 @@ def test_costs_within_the_solvers_tolerance_of_the_budget(seed):
 
 
 def test_decimal_costs_that_sum_to_the_budget_fit():
-    found = best_programme(Problem.of(np.array([[2.0], [2.0], [3.0]]), [0.1, 0.2, 0.3], 0.3), 60, 0)
+    problem = problem_of(np.array([[2.0], [2.0], [3.0]]), [0.1, 0.2, 0.3], 0.3)
 
-    assert found.years.tolist() == [0, 0, LEFT_OUT]
+    assert years_of(problem, best_programme(problem, 60, 0)) == [0, 0, LEFT_OUT]
 
 
 def test_the_greedy_order_misses_a_bridge_that_cannot_wait():
-    problem = Problem.of(np.array([[10.0, 9.0], [8.0, 1.0]]), [1, 1], 1)
+    problem = problem_of(np.array([[10.0, 9.0], [8.0, 1.0]]), [1, 1], 1)
 
-    assert problem.total(problem.greedy()) == 11
-    assert problem.total(best_programme(problem, 60, 0).years) == 17
+    assert problem.total(greedy(problem)) == 11
+    assert problem.total(best_programme(problem, 60, 0).chosen) == 17
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_a_search_that_is_cut_short_still_brackets_the_optimum(seed):
     generator = np.random.default_rng(seed)
     dlcc, costs = random_dlcc(generator), generator.uniform(20, 90, 6).tolist()
-    problem, optimum = Problem.of(dlcc, costs, 100), exhaustive(dlcc, costs, 100)
+    problem, optimum = problem_of(dlcc, costs, 100), exhaustive(dlcc, costs, 100)
 
     for found in (best_programme(problem, 1e-9, 0), best_programme(problem, 60, 0.03)):
-        assert fits(found.years, costs, 100)
-        assert problem.total(problem.greedy()) <= problem.total(found.years) <= optimum * (1 + 1e-12)
+        assert fits(years_of(problem, found), costs, 100)
+        assert problem.total(greedy(problem)) <= problem.total(found.chosen) <= optimum * (1 + 1e-12)
         assert found.upper_bound >= optimum * (1 - 1e-12)
 
 
@@ -104,9 +126,9 @@ def test_a_search_that_is_cut_short_still_brackets_the_optimum(seed):
 def test_the_knapsack_bound_nears_the_optimum_and_never_passes_it(seed):
     generator = np.random.default_rng(seed)
     dlcc, costs = random_dlcc(generator), generator.uniform(20, 90, 6).round(seed % 2 * 9).tolist()
-    problem, optimum = Problem.of(dlcc, costs, 100), exhaustive(dlcc, costs, 100)
+    problem, optimum = problem_of(dlcc, costs, 100), exhaustive(dlcc, costs, 100)
 
-    *_, (bound, _) = falling_bounds(problem, np.zeros(6), problem.total(problem.greedy()))
+    *_, (bound, _) = falling_bounds(problem, np.zeros(6), problem.total(greedy(problem)))
     assert optimum * (1 - 1e-12) <= bound <= optimum * 1.05
 
 
@@ -116,19 +138,20 @@ def test_with_no_time_a_large_programme_beats_greedy_and_is_close_to_its_bound()
 
     assert hurried.timed_out
     assert not close.timed_out
-    assert fits(hurried.years, costs, 900)
-    assert fits(close.years, costs, 900)
-    assert problem.total(problem.greedy()) < problem.total(hurried.years) <= problem.total(close.years)
+    assert fits(years_of(problem, hurried), costs, 900)
+    assert fits(years_of(problem, close), costs, 900)
+    assert problem.total(greedy(problem)) < problem.total(hurried.chosen) <= problem.total(close.chosen)
     for found in (hurried, close):
-        assert found.upper_bound * 0.995 <= problem.total(found.years) < found.upper_bound
+        assert found.upper_bound * 0.995 <= problem.total(found.chosen) < found.upper_bound
 
 
 def gap_before_the_milp_solver(problem, monkeypatch):
-    monkeypatch.setattr(search._BudgetSearch, "_settle", lambda self, start, *_: start)
+    monkeypatch.setattr(search._Search, "_settle", lambda self: True)
+    monkeypatch.setattr(search, "_CORES", ())
     found = best_programme(problem, 600, 0)
 
-    assert not problem.overspent(found.years)
-    return 1 - problem.total(found.years) / found.upper_bound
+    assert problem.allows(found.chosen)
+    return 1 - problem.total(found.chosen) / found.upper_bound
 
 
 def test_years_that_hold_only_a_few_bridges_are_packed_with_the_later_ones_in_mind(monkeypatch):
@@ -136,12 +159,12 @@ def test_years_that_hold_only_a_few_bridges_are_packed_with_the_later_ones_in_mi
     costs = generator.lognormal(np.log(80), 0.6, 150).round()
     dlcc = generator.uniform(300, 3000, (150, 1)) * np.linspace(1, 0.1, 10) - costs[:, None]
 
-    assert gap_before_the_milp_solver(Problem.of(dlcc, costs.tolist(), 120), monkeypatch) < 0.003
+    assert gap_before_the_milp_solver(problem_of(dlcc, costs.tolist(), 120), monkeypatch) < 0.003
 
 
 def test_rounding_wastes_no_budget_in_a_year_of_thousands_of_bridges(monkeypatch):
     generator = np.random.default_rng(0)
     costs = generator.uniform(30, 200, 4000).round(2)
-    problem = Problem.of(generator.uniform(300, 3000, (4000, 1)), costs.tolist(), 300_000)
+    problem = problem_of(generator.uniform(300, 3000, (4000, 1)), costs.tolist(), 300_000)
 
     assert gap_before_the_milp_solver(problem, monkeypatch) < 1e-5

@@ -5,40 +5,43 @@ Each is worth what it has gained, and what its other bridges would gain later ne
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spanlife.core.arrays import Flags, Floats
-from spanlife.decisions.retrofit.problem import LEFT_OUT, Years
+from spanlife.core.arrays import Flags, Floats, Indices
+from spanlife.decisions.budgeting.problem import Problem
 
-Rows = NDArray[np.intp]
-
+_LEFT_OUT = -1
 _RESERVES = 60
 """Bridges that are tried in a year besides those that would fill it."""
 _WIDEST = 8000
-_MOST_STEPS = 20_000_000
-"""Packings times the bridges tried, over all years. A large problem gets a narrower beam."""
 _PACKINGS_PER_PROGRAMME = 4
 
 
-def fill_year_by_year(gains: Floats, weights: Floats, capacity: float, net: Floats) -> Years:
-    """Packs each year with the bridges that lose most by waiting. `net` is each gain less the worth of its budget."""
-    width = min(_MOST_STEPS // (len(gains) + _RESERVES * gains.shape[1]), _WIDEST)
-    programmes, gained = np.full((1, len(gains)), LEFT_OUT, dtype=np.int16), np.zeros(1)
-    for year in range(gains.shape[1]):
+def fill_year_by_year(problem: Problem, gains: Floats, net: Floats, steps: int) -> Indices:
+    """Packs each purse with the bridges that lose most by waiting. `net` is each gain less the worth of its cost.
+
+    `steps` limits the packings times the bridges tried, over all purses, so a large problem gets a narrower beam.
+    """
+    offers = problem.best_offers(net)
+    offered, nets = np.append(gains, 0)[offers], np.append(net, 0)[offers]
+    costs = np.append(problem.costs, 0)[offers]
+    width = int(np.clip(steps // (len(offers) + _RESERVES * offers.shape[1]), _PACKINGS_PER_PROGRAMME, _WIDEST))
+    programmes, gained = np.full((1, len(offers)), _LEFT_OUT, dtype=np.int16), np.zeros(1)
+    for purse, (capacity, weights) in enumerate(zip(problem.budgets, costs.T, strict=True)):
         # A bridge that gains as much later should still be taken where there is room.
-        later = net[:, year + 1 :].max(axis=1, initial=0) * (1 - 1e-9)
-        waiting, urgency = programmes == LEFT_OUT, gains[:, year] - later
+        later = nets[:, purse + 1 :].max(axis=1, initial=0) * (1 - 1e-9)
+        waiting, urgency = programmes == _LEFT_OUT, offered[:, purse] - later
         tried = _worth_trying(urgency, weights, capacity, waiting.mean(axis=0))
         worth = gained + waiting @ later
         parents, taken = _packings(urgency[tried], weights[tried], capacity, waiting[:, tried], worth, width)
-        programmes, gained = programmes[parents], gained[parents] + taken @ gains[tried, year]
-        programmes[:, tried] = np.where(taken, year, programmes[:, tried])
-        kept = _first_of_each(programmes == LEFT_OUT)[: width // _PACKINGS_PER_PROGRAMME]
+        programmes, gained = programmes[parents], gained[parents] + taken @ offered[tried, purse]
+        programmes[:, tried] = np.where(taken, purse, programmes[:, tried])
+        kept = _first_of_each(programmes == _LEFT_OUT)[: width // _PACKINGS_PER_PROGRAMME]
         programmes, gained = programmes[kept], gained[kept]
-    return np.asarray(programmes[gained.argmax()], dtype=np.intp)
+    best = programmes[gained.argmax()]
+    return np.asarray(offers[best != _LEFT_OUT, best[best != _LEFT_OUT]])
 
 
-def _worth_trying(values: Floats, weights: Floats, capacity: float, share_waiting: Floats) -> Rows:
+def _worth_trying(values: Floats, weights: Floats, capacity: float, share_waiting: Floats) -> Indices:
     """By value for weight: those that would fill the year, and the reserves that it would cost least to put in."""
     density = values / np.maximum(weights, 0.5)
     rows = np.flatnonzero((values > 0) & (share_waiting > 0))
@@ -52,7 +55,7 @@ def _worth_trying(values: Floats, weights: Floats, capacity: float, share_waitin
 
 def _packings(
     values: Floats, weights: Floats, capacity: float, waiting: Flags, worth: Floats, width: int
-) -> tuple[Rows, Flags]:
+) -> tuple[Indices, Flags]:
     """The best ways to pack one more year, best first: the programme that each goes on from, and what it takes.
 
     Items come by value for weight. A packing is judged as if the next ones could be cut to fill its room.
@@ -76,6 +79,6 @@ def _packings(
     return at, taken
 
 
-def _first_of_each(rows: Flags) -> Rows:
+def _first_of_each(rows: Flags) -> Indices:
     packed = np.ascontiguousarray(np.packbits(rows, axis=1))
     return np.sort(np.unique(packed.view(f"V{packed.shape[1]}"), return_index=True)[1])

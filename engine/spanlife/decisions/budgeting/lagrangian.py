@@ -1,16 +1,15 @@
 """A bound that knows that bridges come whole, which matters when a year holds only a few.
 
-Let a bridge be retrofitted in any number of years, but charge it a toll each time and refund one toll. Each year is
-then a knapsack of its own, and their sum with the refunds bounds every true programme, whatever the tolls are.
+Let a bridge take any number of options, but charge it a toll for each and refund one toll. Each purse is then a
+knapsack of its own, and their sum with the refunds bounds every true programme, whatever the tolls are.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spanlife.core.arrays import Floats
-from spanlife.decisions.retrofit.problem import Problem
+from spanlife.core.arrays import Flags, Floats, Indices, Ints
+from spanlife.decisions.budgeting.problem import Problem
 
 _FINEST_BUDGET = 10_000
 _STEPS = 200
@@ -21,38 +20,43 @@ _MOMENTUM = 0.6
 
 def falling_bounds(problem: Problem, tolls: Floats, reached: float) -> Iterator[tuple[float, Floats]]:
     """The least bound so far and its tolls, after each subgradient step towards a total that was `reached`."""
-    weights, capacity = _coarse(problem)
+    knapsacks = _knapsacks(problem)
     least, best_tolls, direction, pace, stalled = np.inf, tolls, np.zeros(len(tolls)), 1.0, 0
     for _ in range(_STEPS):
-        values = problem.gains - tolls[:, None]
-        taken = np.column_stack([_best_packing(of_year, weights, capacity)[0] for of_year in values.T])
+        values = problem.gains - tolls[problem.bridge]
+        taken = np.concatenate([own[_best_packing(values[own], costs, room)[0]] for own, costs, room in knapsacks])
         bound, stalled = float(tolls.sum() + values[taken].sum()), stalled + 1
         if bound < least:
             least, best_tolls, stalled = bound, tolls, 0
         yield least, best_tolls
         if stalled == _PATIENCE:
             pace, stalled = 0.6 * pace, 0
-        direction = np.maximum(_MOMENTUM * direction + taken.sum(axis=1) - 1, np.where(tolls > 0, -np.inf, 0))
+        times = np.bincount(problem.bridge[taken], minlength=len(tolls))
+        direction = np.maximum(_MOMENTUM * direction + times - 1, np.where(tolls > 0, -np.inf, 0))
         if not direction.any():
             return
         tolls = np.maximum(tolls + pace * (bound - reached) / max(direction @ direction, 1) * direction, 0)
 
 
 def net_gains(problem: Problem, tolls: Floats) -> Floats:
-    """Each gain, less what the year's packing would lose by making room for the bridge. At most its toll."""
-    weights, capacity = _coarse(problem)
-    by_room = (_best_packing(of_year - tolls, weights, capacity)[1] for of_year in problem.gains.T)
-    displaced = np.column_stack([best[-1] - best[capacity - np.array(weights)] for best in by_room])
-    return np.asarray(np.minimum(problem.gains - displaced, tolls[:, None]))
+    """Each gain, less what its purse's packing would lose by making room for it. At most its bridge's toll."""
+    net, own_tolls = problem.gains.copy(), tolls[problem.bridge]
+    for own, weights, capacity in _knapsacks(problem):
+        best = _best_packing((problem.gains - own_tolls)[own], weights, capacity)[1]
+        net[own] -= best[-1] - best[capacity - weights]
+    return np.asarray(np.minimum(net, own_tolls))
 
 
-def _coarse(problem: Problem) -> tuple[list[int], int]:
-    """The costs and the budget in few enough units. Rounding the costs down can only raise the bound."""
-    capacity = min(problem.budget, _FINEST_BUDGET)
-    return [cost * capacity // problem.budget for cost in problem.costs], capacity
+def _knapsacks(problem: Problem) -> list[tuple[Indices, Ints, int]]:
+    """Each purse's options, with costs and budget in few enough units. Rounding costs down only raises the bound."""
+    knapsacks = []
+    for purse, budget in enumerate(problem.budgets.astype(np.int64).tolist()):
+        own, capacity = np.flatnonzero((problem.purse == purse) & problem.fits), min(budget, _FINEST_BUDGET)
+        knapsacks.append((own, problem.costs[own].astype(np.int64) * capacity // max(budget, 1), capacity))
+    return knapsacks
 
 
-def _best_packing(values: Floats, weights: list[int], capacity: int) -> tuple[NDArray[np.bool_], Floats]:
+def _best_packing(values: Floats, weights: Ints, capacity: int) -> tuple[Flags, Floats]:
     """Exactly, by dynamic programming: the items taken, and the best value for each amount of room."""
     items, best = np.flatnonzero(values > 0), np.zeros(capacity + 1)
     helps = np.zeros((len(items), capacity + 1), dtype=bool)

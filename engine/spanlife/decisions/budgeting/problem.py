@@ -1,0 +1,130 @@
+"""The choice of at most one option for each bridge, where each option is paid from one budget."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from spanlife.core.arrays import Flags, Floats, Indices
+
+NOTHING: Indices = np.empty(0, dtype=np.intp)
+"""The empty programme. A programme is an array of options."""
+ROUNDING = 1e-12
+_BUDGET_DIGITS = 13
+_FLOAT_ERROR = 0.01
+"""In units of a budget's last digit."""
+
+
+@dataclass(frozen=True)
+class Floor:
+    """Something besides gain that a programme must have enough of, such as deadlines met."""
+
+    weights: Floats
+    """What each option adds."""
+    least: float
+
+    def met_by(self, chosen: Indices) -> bool:
+        return bool(self.weights[chosen].sum() >= self.least - 1e-9 * abs(self.least))
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`bridge`, `purse`, `costs` and `gains` have an entry for each option, in order of bridge."""
+
+    bridge: Indices
+    purse: Indices
+    """Which of `budgets` pays: that of a year, or of one district in a year. Earlier years come first."""
+    costs: Floats
+    """Whole multiples of their purse's unit, so that no rounding can let it overspend."""
+    gains: Floats
+    budgets: Floats
+    units: Floats
+    """The money in one unit of each purse."""
+    floors: tuple[Floor, ...] = ()
+
+    @classmethod
+    def of(cls, bridge: Indices, purse: Indices, costs: Floats, gains: Floats, budgets: Floats) -> Self:
+        """Counts money in decimals, so that 0.1 and 0.2 fit 0.3. Past a budget's 13th digit, costs are rounded up."""
+        fits = costs <= budgets[purse]
+        usable = np.minimum(budgets, 2 * np.bincount(purse, costs * fits, len(budgets)))
+        units = 10.0 ** (np.floor(np.log10(np.where(usable > 1e-200, usable, 1))) + 1 - _BUDGET_DIGITS)
+        room = np.floor(usable / units + _FLOAT_ERROR)
+        whole = np.minimum(np.ceil(costs * fits / units[purse] - _FLOAT_ERROR), room[purse]).astype(np.int64)
+        divisors = np.zeros(len(budgets), dtype=np.int64)
+        np.gcd.at(divisors, purse, whole)
+        divisors = divisors.clip(min=1)
+        room //= divisors
+        return cls(
+            bridge, purse, np.where(fits, whole // divisors[purse], room[purse] + 1), gains, room, units * divisors
+        )
+
+    @cached_property
+    def firsts(self) -> Indices:
+        """The first option of each bridge that has any."""
+        return np.flatnonzero(np.diff(self.bridge, prepend=-1))
+
+    @property
+    def bridges(self) -> int:
+        return int(self.bridge[-1]) + 1 if len(self.bridge) else 0
+
+    @property
+    def fits(self) -> Flags:
+        return np.asarray(self.costs <= self.budgets[self.purse])
+
+    def total(self, chosen: Indices) -> float:
+        return math.fsum(self.gains[chosen].tolist())
+
+    def room(self, chosen: Indices) -> Floats:
+        """What is left in each purse."""
+        return np.asarray(self.budgets - np.bincount(self.purse[chosen], self.costs[chosen], len(self.budgets)))
+
+    def allows(self, chosen: Indices) -> bool:
+        return bool((self.room(chosen) >= 0).all()) and all(floor.met_by(chosen) for floor in self.floors)
+
+    def best_of(self, *programmes: Indices) -> Indices:
+        """The first is kept if none is allowed."""
+        return max(programmes, key=lambda chosen: self.total(chosen) if self.allows(chosen) else -np.inf)
+
+    def taken(self, chosen: Indices) -> Flags:
+        """For each bridge, whether the programme has an option of it."""
+        return np.bincount(self.bridge[chosen], minlength=self.bridges) > 0
+
+    def highest(self, values: Floats) -> Floats:
+        """For each bridge, the highest of its options' values, or 0 for taking none."""
+        highest = np.zeros(self.bridges)
+        highest[self.bridge[self.firsts]] = np.maximum.reduceat(values, self.firsts).clip(min=0)
+        return highest
+
+    def favourites(self, values: Floats) -> Indices:
+        """Each bridge's option of the highest value, where that is above 0. Budgets are ignored."""
+        best = np.flatnonzero((values == self.highest(values)[self.bridge]) & (values > 0))
+        return best[np.diff(self.bridge[best], prepend=-1) > 0]
+
+    def best_offers(self, values: Floats) -> Indices:
+        """[bridge, purse]: the option of the highest value that fits, or -1."""
+        offers = np.full((self.bridges, len(self.budgets)), -1)
+        order = np.argsort(-values, kind="stable")
+        order = order[self.fits[order]]
+        cells, first = np.unique(self.bridge[order] * len(self.budgets) + self.purse[order], return_index=True)
+        offers.flat[cells] = order[first]
+        return offers
+
+    def part(self, options: Indices, beside: Indices = NOTHING) -> Self:
+        """The choice among some options, in their order, that is left once those `beside` them are taken."""
+        bridge = np.cumsum(np.diff(self.bridge[options], prepend=-1) > 0) - 1
+        floors = tuple(Floor(f.weights[options], f.least - f.weights[beside].sum()) for f in self.floors)
+        purse, costs, gains = self.purse[options], self.costs[options], self.gains[options]
+        return replace(
+            self, bridge=bridge, purse=purse, costs=costs, gains=gains, budgets=self.room(beside), floors=floors
+        )
+
+
+@dataclass(frozen=True)
+class Solution:
+    chosen: Indices
+    upper_bound: float
+    timed_out: bool = False
+    prices: Floats | None = None
+    """The gain from one more unit of each purse, if the search worked it out."""
