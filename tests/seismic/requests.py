@@ -7,6 +7,7 @@ BPT = {"type": "bpt", "mean_years": 90.1, "aperiodicity": 0.24, "elapsed_years":
 CURVE = {"levels": [5, 50, 500, 50_000], "annual_rates": [40, 0.4, 0.004, 4e-7]}
 """1000 / a² a year."""
 AGEING = {"model": {"method": "hazards", "hazards": [0.08, 0.15]}, "worst_capacity_ratio": 0.5}
+EVERY_EVENT = {"lcc_formula": "every_event"}
 
 
 def source(occurrence=POISSON, **fields):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 
 from spanlife.core.errors import InvalidInput
-from tests.seismic.requests import AGEING, BPT, CURVE, bridge, codes, element, priority, risk, source
+from tests.seismic.requests import AGEING, BPT, CURVE, EVERY_EVENT, bridge, codes, element, priority, risk, source
 
 EVERY_YEAR = {"bridges_per_year": 1}
 BEFORE, AFTER = 1000 / 400**2, 1000 / 800**2
@@ -91,7 +91,7 @@ def test_a_retrofit_restarts_the_age():
 def test_an_ageing_element_that_the_retrofit_leaves_alone_is_warned_of():
     def warnings(**changes):
         parts = element(median_retrofitted=900), element(name="worn", deteriorates=True, **changes)
-        return codes(priority(bridge(*parts, retrofit_cost=1), hazard_curve=CURVE, deterioration=AGEING))
+        return codes(priority(bridge(*parts, retrofit_cost=1), hazard_curve=CURVE, deterioration=AGEING, **EVERY_EVENT))
 
     assert warnings() == ["not_renewed"]
     assert warnings(median_retrofitted=400) == []
@@ -120,7 +120,7 @@ def test_each_study_is_the_ranking_of_the_changed_request():
 
 def test_a_budget_holds_in_every_year_and_what_cannot_fit_is_named():
     outcome = priority(
-        *stock(), hazard_curve=CURVE, deterioration=AGEING, programme={"budget_per_year": 20, "years": 4}
+        *stock(), hazard_curve=CURVE, deterioration=AGEING, programme={"budget_per_year": 20, "years": 4}, **EVERY_EVENT
     )
     found, by_year = outcome.result["programme"], outcome.tables["programme_years"]
 
@@ -133,7 +133,7 @@ def test_a_budget_holds_in_every_year_and_what_cannot_fit_is_named():
 
 def test_a_time_limit_gives_a_programme_its_gap_and_a_warning():
     limits = {"budget_per_year": 50, "time_limit_seconds": 1e-9}
-    outcome = priority(*stock(30), hazard_curve=CURVE, deterioration=AGEING, programme=limits)
+    outcome = priority(*stock(30), hazard_curve=CURVE, deterioration=AGEING, programme=limits, **EVERY_EVENT)
     found = outcome.result["programme"]
 
     assert codes(outcome) == ["time_limit"]
@@ -179,7 +179,7 @@ def test_tables_keep_their_columns_when_they_are_empty():
     ],
 )
 def test_a_retrofit_that_cannot_help_is_warned_of(part, code):
-    assert codes(priority(bridge(part, retrofit_cost=1), hazard_curve=CURVE)) == [code]
+    assert codes(priority(bridge(part, retrofit_cost=1), hazard_curve=CURVE, **EVERY_EVENT)) == [code]
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from scipy.linalg import expm
 from scipy.stats import invgauss, norm
 
 from spanlife.core.errors import InvalidInput, LimitExceeded
-from tests.seismic.requests import AGEING, BPT, CURVE, POISSON, bridge, codes, element, risk, source
+from tests.seismic.requests import AGEING, BPT, CURVE, EVERY_EVENT, POISSON, bridge, codes, element, risk, source
 
 BETA = np.sqrt(np.log(1.25))
 GENERATOR = np.array([[-0.08, 0.08, 0], [0, -0.15, 0.15], [0, 0, 0]])
@@ -91,7 +91,9 @@ def test_bridges_of_mixed_sizes_keep_their_own_figures():
 
 
 def test_a_large_result_keeps_its_series_in_the_tables():
-    outcome = risk(*(bridge(bridge_id=str(index)) for index in range(60)), sources=[source()], horizon_years=500)
+    outcome = risk(
+        *(bridge(bridge_id=str(index)) for index in range(60)), sources=[source()], horizon_years=500, **EVERY_EVENT
+    )
 
     assert codes(outcome) == ["series_in_table"]
     assert outcome.result["bridges"][59]["annual_probability"] is None
@@ -137,7 +139,7 @@ def test_any_valid_numbers_give_probabilities_in_order(fragilities, shaking, tim
     ],
 )
 def test_doubtful_input_is_warned_of(fields, code):
-    assert codes(risk(sources=[source()], **fields)) == [code]
+    assert codes(risk(sources=[source()], **fields, **EVERY_EVENT)) == [code]
 
 
 SCENARIO = source(median=None, magnitude=7, depth_km=10)

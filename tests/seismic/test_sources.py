@@ -67,7 +67,7 @@ def test_a_second_event_from_new_follows_the_sum_of_two_intervals():
 
 
 def test_a_likely_second_event_is_warned_of():
-    assert codes(risk(sources=[source(BPT)], horizon_years=100)) == ["second_event"]
+    assert codes(risk(sources=[source(BPT)], horizon_years=100)) == ["repeat_damage", "second_event"]
     assert codes(risk(sources=[source(BPT)], horizon_years=50)) == []
 
 

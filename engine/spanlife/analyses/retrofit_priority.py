@@ -22,6 +22,7 @@ ANALYSIS = Analysis(
     example={
         "horizon_years": 20,
         "intensity_unit": "gal",
+        "lcc_formula": "every_event",
         "hazard_curve": {"levels": [20, 100, 400, 6400], "annual_rates": [0.2, 0.04, 0.003, 1e-7]},
         "bridges": [
             {

@@ -1,5 +1,7 @@
 """How likely earthquakes are to damage each bridge, and what that is expected to cost."""
 
+from typing import Literal
+
 from spanlife.core.analysis import Analysis, TrackedTable
 from spanlife.core.errors import refuse_above
 from spanlife.core.progress import Progress, no_progress
@@ -13,6 +15,9 @@ MAX_JOINT_EFFORT = 2_000_000_000
 class SeismicRiskRequest(SeismicStockRequest):
     """Bridges, the earthquakes that they face, and how they age."""
 
+    lcc_formula: Literal["first_damage", "every_event"] = "first_damage"
+    """What `expected_loss` counts: each element's first damage, as Sato et al. do, or every damaging earthquake."""
+
     def check(self) -> None:
         super().check()
         pairs = sum(len(bridge.elements) ** 2 for bridge in self.stock.bridges)
@@ -23,7 +28,7 @@ class SeismicRiskRequest(SeismicStockRequest):
 def run(request: SeismicRiskRequest, progress: Progress = no_progress) -> SeismicRiskResult:
     from spanlife.seismic.risk import assess
 
-    return assess(request, progress)
+    return assess(request, progress, every_event=request.lcc_formula == "every_event")
 
 
 ANALYSIS = Analysis(
@@ -36,6 +41,7 @@ ANALYSIS = Analysis(
     example={
         "horizon_years": 20,
         "intensity_unit": "gal",
+        "lcc_formula": "every_event",
         "sources": [
             {
                 "name": "nankai",

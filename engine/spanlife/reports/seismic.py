@@ -28,7 +28,7 @@ def curve_source(curve: Json, unit: str, say: Language) -> str:
 
 
 def stock_facts(job: FinishedJob, bridges: int, say: Language) -> Iterator[Fact]:
-    request, ageing = job.request, job.request["deterioration"]
+    request = job.request
     yield say("Bridges", "対象橋梁"), say(f"{bridges:,}", f"{bridges:,}橋")
     yield say("Horizon", "評価期間"), say.years(request["horizon_years"])
     yield say("Earthquake sources", "想定地震"), say.listed(source["name"] for source in request["sources"])
@@ -38,16 +38,30 @@ def stock_facts(job: FinishedJob, bridges: int, say: Language) -> Iterator[Fact]
             say("Hazard curve", "ハザード曲線"),
             source + say(", unless a bridge has its own", "（橋梁ごとの指定を優先）"),
         )
-    kept = percent(ageing["worst_capacity_ratio"]) if ageing else None
+    yield say("Ageing", "経年劣化"), _ageing(job, say)
     yield (
-        say("Ageing", "経年劣化"),
-        say(f"Capacity falls to {kept} in the last state", f"最も悪い健全度で耐力が{kept}に低下")
-        if ageing
-        else say("Not counted", "考慮しない"),
+        say("Losses", "損失"),
+        say("Every damaging earthquake counts; damage is restored at once", "損傷は直ちに復旧し、すべての地震を計上")
+        if counts_every_event(job)
+        else say("Each element's first damage counts", "各部材の最初の損傷のみ計上"),
     )
-    yield say("Losses", "損失"), say("Each element's first damage counts", "各部材の最初の損傷のみ計上")
     yield say.term("varied", "social_factor"), given(request["social_factor"])
     yield from discounting(request, say)
+
+
+def counts_every_event(job: FinishedJob) -> bool:
+    return job.request.get("lcc_formula") == "every_event"
+
+
+def _ageing(job: FinishedJob, say: Language) -> str:
+    common, others = job.request["deterioration"], job.result.get("deterioration_models")
+    parts = []
+    if common:
+        kept = percent(common["worst_capacity_ratio"])
+        parts.append(say(f"Capacity falls to {kept} in the last state", f"最も悪い健全度で耐力が{kept}に低下"))
+    if others:
+        parts.append(say(f"Models of single elements: {say.listed(others)}", f"部材別のモデル：{say.listed(others)}"))
+    return say(". ", "。").join(parts) or say("Not counted", "考慮しない")
 
 
 def hazard_chart(job: FinishedJob, say: Language) -> Chart:
@@ -82,6 +96,9 @@ def hazard_chart(job: FinishedJob, say: Language) -> Chart:
 
 def fragility_chart(job: FinishedJob, bridge: str, say: Language) -> Chart:
     curves, unit = job.table("fragility_curves", pl.col("bridge_id") == bridge), job.request["intensity_unit"]
+    if "damage_state" in curves.columns:
+        named = pl.concat_str("element", "damage_state", separator=say(": ", "："), ignore_nulls=True)
+        curves = curves.with_columns(element=named)
     weakest = curves.filter(condition="new").group_by("element", maintain_order=True).agg(pl.sum("probability"))
     elements = weakest.sort("probability", descending=True, maintain_order=True)["element"].to_list()
     shown = elements[: _CHARTED_ELEMENTS if curves["condition"].n_unique() > 1 else MAX_SERIES]

@@ -1,17 +1,18 @@
-"""A stock's bridges and their elements: given as a list, or as a dataset with one row per element."""
+"""A stock's bridges: given as a list, or as a dataset with one row per element or damage state."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationError, model_validator
 
-from spanlife.core.errors import InvalidInput, located, repeats
+from spanlife.core.errors import InvalidInput, located
 from spanlife.core.notices import Notice, warning
 from spanlife.core.references import DATASET, ROWS, DatasetRef, by_shape
 from spanlife.core.schema import Input, Money, Name
 from spanlife.core.validation import parse
 from spanlife.messages import Message
+from spanlife.seismic.element_spec import DamageState, SeismicElement, refuse_repeats
 from spanlife.seismic.hazard_spec import (
     HazardCurveDataset,
     HazardCurveInput,
@@ -26,51 +27,26 @@ from spanlife.seismic.source_spec import MAX_SOURCES
 
 MAX_BRIDGES = 20_000
 MAX_ELEMENTS = 50
-MAX_COV = 5.0
-MAX_CLOSURE_MONTHS = 1200.0
 MAX_DISTANCE_KM = 20_000.0
 MAX_FACTOR = 1e6
 BY_SOURCE = {"distances_km": "distance_km_", "ground_motion": "ground_motion_"}
 """The fields of a bridge that hold a figure for each source, and how their columns start in a dataset."""
 
-Cov = Annotated[float, Field(ge=0, le=MAX_COV)]
-Months = Annotated[float, Field(ge=0, le=MAX_CLOSURE_MONTHS)]
 Factor = Annotated[float, Field(ge=0, le=MAX_FACTOR)]
 Distance = Annotated[float, Field(ge=0, le=MAX_DISTANCE_KM)]
 
 
-def refuse_repeats(names: Iterable[str], what: Message, *field: str) -> None:
-    if repeated := repeats(names):
-        raise InvalidInput(Message("seismic.duplicate", what=what, names=repeated), *field)
-
-
-class SeismicElement(Input):
-    """A part that an earthquake can damage, with a lognormal fragility."""
-
-    name: Name
-    median: Shaking
-    """The shaking that damages it one time in two when it is new, in `intensity_unit`."""
-    cov: Cov
-    """The coefficient of variation of its capacity, whose logarithm has the variance ln(1 + cov²)."""
-    restoration_cost: Money = 0.0
-    closure_months: Months = 0.0
-    """How long its damage closes the bridge."""
-    deteriorates: bool = False
-    """Whether its median falls with age, by the request's `deterioration`."""
-    median_retrofitted: Shaking | None = None
-    """After a retrofit, which also makes it new. Without this it keeps its median, and goes on ageing."""
-    cov_retrofitted: Cov | None = None
-    """As before the retrofit by default, like the next two."""
-    restoration_cost_retrofitted: Money | None = None
-    closure_months_retrofitted: Months | None = None
-
-
 class SeismicBridge(Input):
+    """A bridge, with the hazard that is its own."""
+
     bridge_id: Name
+    """It must differ from the others."""
     elements: Annotated[list[SeismicElement], Field(min_length=1, max_length=MAX_ELEMENTS)]
+    """Parts whose capacities are independent. Degrees of damage to one part go in its `damage_states`."""
     age_years: Annotated[float, Field(ge=0, le=1000)] = 0.0
     """At the start of the horizon."""
     toll_loss_per_month: Money = 0.0
+    """What each month of closure costs."""
     importance: Factor = 1.0
     """Multiplies the cost of its damage, such as its traffic over the mean."""
     retrofit_cost: Money | None = None
@@ -86,6 +62,7 @@ class SeismicBridge(Input):
     longitude: Longitude | None = None
     """With `latitude`: for the distance to fault planes, and the nearest site of a hazard dataset."""
     latitude: Latitude | None = None
+    """In degrees north."""
 
     @property
     def position(self) -> tuple[float, float] | None:
@@ -117,8 +94,7 @@ class BridgesDataset(DatasetRef):
             given = {name: value for name, value in row.items() if value is not None}
             if row["bridge_id"] not in found:
                 found[row["bridge_id"]] = _bridge_fields(given, by_source)
-            element = {name: value for name, value in given.items() if name in _ELEMENT_FIELDS}
-            found[row["bridge_id"]]["elements"].append({"name": row["element"], **element})
+            _add_element(found[row["bridge_id"]]["elements"], given)
         warnings = list(self.data.report.warnings)
         if unused:
             warnings.append(warning("columns_ignored.no_such_source", dataset=self.dataset, names=unused))
@@ -132,6 +108,7 @@ BridgesInput = Annotated[
 ]
 
 _ELEMENT_FIELDS, _BRIDGE_FIELDS = set(SeismicElement.model_fields), set(SeismicBridge.model_fields)
+_STATE_FIELDS = set(DamageState.model_fields)
 
 
 @contextmanager
@@ -168,6 +145,21 @@ def _bridge_fields(row: dict[str, Any], by_source: dict[str, tuple[str, str]]) -
         if column in row:
             fields.setdefault(field, {})[source] = row[column]
     return {**fields, "elements": []}
+
+
+def _add_element(elements: list[dict[str, Any]], row: dict[str, Any]) -> None:
+    """A row with a `damage_state` is one state of its element. The states may come in any order."""
+    fields = {name: value for name, value in row.items() if name in _ELEMENT_FIELDS}
+    if "damage_state" not in row:
+        elements.append({"name": row["element"], **fields})
+        return
+    element = next((each for each in elements if each["name"] == row["element"]), None)
+    if element is None:
+        elements.append(element := {"name": row["element"], "damage_states": []})
+    state = {name: value for name, value in fields.items() if name in _STATE_FIELDS}
+    element |= {name: value for name, value in fields.items() if name not in state and value}
+    element["damage_states"].append({"name": row["damage_state"], **state})
+    element["damage_states"].sort(key=lambda each: each["median"])
 
 
 def _parsed(fields: dict[str, Any]) -> SeismicBridge:

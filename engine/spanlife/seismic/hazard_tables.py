@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr
 
 from spanlife.core.arrays import Floats
+from spanlife.seismic.crossing import nested
 from spanlife.seismic.damage import Batch, DamageModel, damage_probability
 from spanlife.seismic.occurrence import next_event_by_year, second_event_probability
 from spanlife.seismic.source_spec import PassageTimeOccurrence
@@ -94,15 +95,19 @@ def _hazard_curve(batch: Batch) -> pl.DataFrame:
 
 def _fragility_curves(batch: Batch, with_retrofit: bool) -> Iterator[pl.DataFrame]:
     (bridge,), levels = batch.bridges, _chart_levels(batch)
-    new = np.eye(len(batch.model.capacity_ratios))[0]
-    for index, element in enumerate(bridge.elements):
+    new, aged = np.eye(batch.model.ageing.states)[0], batch.shares[0]
+    for element, span in zip(bridge.elements, batch.spans, strict=True):
         conditions = {"new": (batch.as_built, new)}
-        if element.deteriorates and batch.model.ageing:
-            conditions["first_year"] = batch.as_built, batch.shares[0, 0]
-            conditions["last_year"] = batch.as_built, batch.shares[0, -1]
-        if with_retrofit and element.median_retrofitted is not None:
+        if batch.model.request.ageing_of(element):
+            by_year = aged[span.start if len(aged) > 1 else 0]
+            conditions["first_year"] = batch.as_built, by_year[0]
+            conditions["last_year"] = batch.as_built, by_year[-1]
+        if with_retrofit and element.renewed_by_retrofit:
             conditions["retrofitted"] = batch.retrofitted, new
-        for condition, (elements, shares) in conditions.items():
-            by_state = ndtr(np.log(levels[:, None] / elements.medians[0, index]) / elements.betas[0, index])
-            names = {"bridge_id": bridge.bridge_id, "element": element.name, "condition": condition}
-            yield pl.DataFrame({**names, "level": levels, "probability": np.minimum(by_state @ shares, 1)})
+        states = [state.name for state in element.damage_states] or [None]
+        for condition, (parts, shares) in conditions.items():
+            margins = np.log(levels[:, None, None] / parts.medians[0, span]) / parts.betas[0, span]
+            for state, chances in zip(states, (nested(ndtr(margins)) @ shares).T, strict=True):
+                names = {"bridge_id": bridge.bridge_id, "element": element.name, "condition": condition}
+                curve = pl.DataFrame({**names, "level": levels, "probability": np.minimum(chances, 1)})
+                yield curve.with_columns(damage_state=pl.lit(state, pl.String))

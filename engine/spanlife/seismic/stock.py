@@ -9,7 +9,8 @@ from spanlife.core.errors import InvalidInput, located
 from spanlife.core.notices import Notice
 from spanlife.messages import Message
 from spanlife.seismic.annaka import peak_acceleration_gal
-from spanlife.seismic.bridge_spec import BY_SOURCE, BridgesInput, SeismicBridge, at_bridge, refuse_repeats
+from spanlife.seismic.bridge_spec import BY_SOURCE, BridgesInput, SeismicBridge, at_bridge
+from spanlife.seismic.element_spec import refuse_repeats
 from spanlife.seismic.geometry import distances_to_plane_km, unit_vectors
 from spanlife.seismic.hazard_curve import CurveFinder, HazardCurve
 from spanlife.seismic.hazard_spec import GAL_PER_G, HazardCurveDataset, HazardCurveInput, IntensityUnit
@@ -29,7 +30,8 @@ class Stock:
 
     @property
     def element_count(self) -> int:
-        return sum(len(bridge.elements) for bridge in self.bridges)
+        """Each damage state counts as an element."""
+        return sum(len(element.damages) for bridge in self.bridges for element in bridge.elements)
 
     @property
     def most_levels(self) -> int:

@@ -15,16 +15,23 @@ MAX_POINTS_IN_RESULT = 50_000
 
 
 class SourceSummary(Output):
+    """The chances of one source's earthquakes."""
+
     name: str
+    """As in the request."""
     probability: float
     """Of at least one event within the horizon."""
     second_event_probability: float | None
-    """Of a second event within the horizon, which is not counted. Null for a Poisson source, whose events all are."""
+    """Of a second event within the horizon, which only the loss from every event counts. Null for a Poisson source."""
 
 
 class SeismicStockResult(AnalysisResult):
     sources: list[SourceSummary]
+    """In the order of the request."""
     deterioration: ModelSummary | None
+    """The model of the request's `deterioration`."""
+    deterioration_models: dict[str, ModelSummary] = {}
+    """The other models that elements use: by name, or under the first "bridge/element" that has each as its own."""
 
     _tables: "dict[str, pl.DataFrame]" = PrivateAttr(default_factory=dict)
 

@@ -7,7 +7,7 @@ import numpy as np
 from spanlife.core.arrays import Floats
 from spanlife.core.progress import Progress
 from spanlife.decisions.retrofit.spec import RetrofitPriorityRequest
-from spanlife.seismic.damage import Batch, DamageModel, Elements, cumulative_probability, first_damage, mixed
+from spanlife.seismic.damage import Batch, DamageModel, Parts, cumulative_probability, first_damage, mixed
 from spanlife.seismic.hazard_integral import beta_of
 from spanlife.seismic.notices import Notices
 
@@ -18,14 +18,17 @@ class Assumptions:
 
     cov: float | None = None
     ageing: bool = True
+    every_event: bool = False
+    """Whether to count every event, whatever the request's formula."""
 
-    def applied_to(self, elements: Elements) -> Elements:
-        medians = elements.medians if self.ageing else elements.medians[..., :1]
-        betas = elements.betas if self.cov is None else beta_of(np.full_like(elements.betas, self.cov))
-        return replace(elements, medians=medians, betas=betas)
+    def applied_to(self, parts: Parts) -> Parts:
+        medians = parts.medians if self.ageing else parts.medians[..., :1]
+        betas = parts.betas if self.cov is None else beta_of(np.full_like(parts.betas, self.cov))
+        return replace(parts, medians=medians, betas=betas)
 
 
 AS_GIVEN = Assumptions()
+EVERY_EVENT = Assumptions(every_event=True)
 
 
 @dataclass(frozen=True)
@@ -54,8 +57,13 @@ def expected_losses(
         notices.check_curves(batch, batch.retrofitted)
         for assumed, losses in found.items():
             histories = _Histories(batch, assumed)
-            loss = histories.by_first_damage if request.lcc_formula == "first_damage" else histories.by_equation_23
-            losses.unretrofitted[batch.rows] = histories.by_first_damage(request.horizon_years)
+            formulas = {
+                "first_damage": histories.by_first_damage,
+                "sato_eq23": histories.by_equation_23,
+                "every_event": histories.by_every_event,
+            }
+            loss = formulas["every_event" if assumed.every_event else request.lcc_formula]
+            losses.unretrofitted[batch.rows] = loss(request.horizon_years)
             losses.retrofitted[batch.rows] = np.column_stack([loss(delay) for delay in range(years[assumed])])
     return found
 
@@ -74,20 +82,26 @@ class _Histories:
 
     def by_first_damage(self, delay: int) -> Floats:
         """The first damage sets the cost, whichever side of the retrofit it falls on."""
-        first = first_damage(cumulative_probability(self._yearly(delay)))
-        costs = np.where(self._model.years <= delay, self._before.costs[..., None], self._after.costs[..., None])
-        return np.asarray((first * costs * self._model.discount).sum(axis=(1, 2)))
+        yearly = self._joined(delay) * self._model.channel_weights
+        return self._priced(first_damage(cumulative_probability(yearly)), delay)
+
+    def by_every_event(self, delay: int) -> Floats:
+        """A damaged element is restored at once to what it was, and can be damaged again."""
+        return self._priced(self._model.damaging_events(self._joined(delay)), delay)
 
     def by_equation_23(self, delay: int) -> Floats:
         """Only damage on exactly one side of the retrofit counts."""
-        yearly, early = self._yearly(delay), self._model.years <= delay
+        yearly, early = self._joined(delay) * self._model.channel_weights, self._model.years <= delay
         before, after = (cumulative_probability(yearly * side[:, None]) for side in (early, ~early))
         losses = first_damage(before) * (1 - after[..., -1:]) * self._before.costs[..., None]
         losses += first_damage(after) * (1 - before[..., -1:]) * self._after.costs[..., None]
         return np.asarray((losses * self._model.discount).sum(axis=(1, 2)))
 
-    def _yearly(self, delay: int) -> Floats:
+    def _priced(self, damage: Floats, delay: int) -> Floats:
+        costs = np.where(self._model.years <= delay, self._before.costs[..., None], self._after.costs[..., None])
+        return np.asarray((damage * costs * self._model.discount).sum(axis=(1, 2)))
+
+    def _joined(self, delay: int) -> Floats:
         left = len(self._model.years) - delay
         after = np.where(self._renewed, self._from_new[:, :, :left], self._still_ageing[:, :, delay:])
-        joined: Floats = np.concatenate([self._as_built[:, :, :delay], after], axis=2)
-        return joined * self._model.channel_weights
+        return np.concatenate([self._as_built[:, :, :delay], after], axis=2)

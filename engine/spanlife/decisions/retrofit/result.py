@@ -13,7 +13,9 @@ class RankedRetrofit(Output):
     rank: int
     """From 1. Bridges that tie keep the order of the request."""
     bridge_id: str
+    """As in the request."""
     retrofit_cost: float
+    """As in the request."""
     lcc_unretrofitted: float
     """The expected loss over the horizon with no retrofit."""
     lcc_retrofitted: float
@@ -22,12 +24,19 @@ class RankedRetrofit(Output):
     """The first less the second. A retrofit pays if this is above 0."""
     benefit_cost_ratio: float | None
     """The loss avoided over the retrofit's cost. Null if it is free."""
+    dlcc_every_event: float | None = None
+    """`dlcc` with every damaging earthquake counted, whatever the formula. Null in what release 0.1 stored."""
+    rank_every_event: int | None = None
+    """The rank by that."""
 
 
 class ScheduledRetrofit(Output):
+    """One retrofit of a programme."""
+
     year: int
     """The whole years that pass before it: 0 is now."""
     bridge_id: str
+    """As in the request."""
     retrofit_cost: float
     """As it is charged to its year's budget, not discounted."""
     dlcc: float
@@ -35,7 +44,10 @@ class ScheduledRetrofit(Output):
 
 
 class RetrofitSchedule(Output):
+    """Retrofits by year."""
+
     total_dlcc: float
+    """The life-cycle cost that all its retrofits save."""
     total_cost: float
     """Not discounted."""
     retrofits: list[ScheduledRetrofit]
@@ -43,7 +55,10 @@ class RetrofitSchedule(Output):
 
 
 class RetrofitProgramme(RetrofitSchedule):
+    """The best schedule that was found within the yearly limit."""
+
     proven_optimal: bool
+    """Whether it is proven that no programme saves more."""
     upper_bound: float
     """No programme has a higher total DLCC."""
     gap: float
@@ -53,22 +68,31 @@ class RetrofitProgramme(RetrofitSchedule):
 
 
 class RankUnderStudy(Output):
+    """One bridge, with one assumption changed."""
+
     bridge_id: str
+    """As in the request."""
     rank: int
+    """From 1."""
     rank_move: int
     """Places gained on the main ranking; negative if lost."""
     dlcc: float
+    """Of a retrofit now."""
 
 
 class RankingStudy(Output):
     """The ranking with one assumption changed."""
 
     parameter: Literal["cov", "social_factor", "ageing"]
+    """The assumption that was changed."""
     value: float | None
     """Null for `ageing`, which is the ranking without it."""
     bridges_moved: int
+    """How many have another rank than in the main ranking."""
     largest_move: int
+    """In places, up or down."""
     bridges_worth_retrofitting: int
+    """How many have a DLCC above 0."""
     ranking: list[RankUnderStudy] | None
     """Null in a very large result: see the table `sensitivity_ranks`."""
 
@@ -78,8 +102,11 @@ class RetrofitPriorityResult(SeismicStockResult):
     on the hazard and the fragilities."""
 
     ranking: list[RankedRetrofit]
+    """Every bridge, from the highest DLCC."""
     programme: RetrofitProgramme | None
+    """Null if the request has no `programme`."""
     sensitivity: list[RankingStudy]
+    """One for each value in the request's `sensitivity`."""
 
     def key_figures(self) -> dict[str, Figure]:
         figures: dict[str, Figure] = {

@@ -7,7 +7,8 @@ from pydantic import Field, model_validator
 from spanlife.core.errors import InvalidInput, refuse_above
 from spanlife.core.schema import Input, Money
 from spanlife.messages import Message
-from spanlife.seismic.bridge_spec import MAX_BRIDGES, Cov, Factor, at_bridge
+from spanlife.seismic.bridge_spec import MAX_BRIDGES, Factor, at_bridge
+from spanlife.seismic.element_spec import Cov
 from spanlife.seismic.spec import MAX_EFFORT, MAX_HORIZON_YEARS, SeismicStockRequest
 
 MAX_CHOICES = 200_000
@@ -18,6 +19,7 @@ class RetrofitLimits(Input):
     """What can be done in one year: give `bridges_per_year` or `budget_per_year`."""
 
     bridges_per_year: Annotated[int, Field(ge=1, le=MAX_BRIDGES)] | None = None
+    """The most retrofits in one year."""
     budget_per_year: Money | None = None
     """What is not spent in its year is lost."""
     years: Annotated[int, Field(ge=1, le=MAX_HORIZON_YEARS)] | None = None
@@ -40,17 +42,22 @@ class RetrofitStudies(Input):
     cov: Annotated[list[Cov], Field(max_length=MAX_VALUES)] = []
     """Each replaces the spread of every fragility, before and after the retrofit."""
     social_factor: Annotated[list[Factor], Field(max_length=MAX_VALUES)] = []
+    """Each replaces the request's."""
     ageing: bool = False
-    """Whether to rank without `deterioration` as well."""
+    """Whether to rank with no deterioration as well."""
 
 
 class RetrofitPriorityRequest(SeismicStockRequest):
     """Bridges with their retrofits, the earthquakes that they face, and what can be done each year."""
 
     programme: RetrofitLimits | None = None
+    """Without it, the result is the ranking alone."""
     sensitivity: RetrofitStudies = RetrofitStudies()
-    lcc_formula: Literal["first_damage", "sato_eq23"] = "first_damage"
-    """How a later retrofit is costed. Eq. 23 of the paper counts no loss for damage both before and after it."""
+    """None by default."""
+    lcc_formula: Literal["every_event", "first_damage", "sato_eq23"] = "first_damage"
+    """What the loss counts. `every_event`, which is recommended, counts every damaging earthquake. `first_damage`
+    counts each element's first, as Sato et al. do, which undervalues the retrofit of a weak bridge. `sato_eq23` also
+    counts no loss for damage both before and after a later retrofit."""
 
     @property
     def programme_years(self) -> int:
@@ -60,12 +67,12 @@ class RetrofitPriorityRequest(SeismicStockRequest):
     def _consistent(self) -> Self:
         if self.programme_years > self.horizon_years:
             raise InvalidInput(Message("retrofit.past_horizon", horizon_years=self.horizon_years), "programme", "years")
-        if self.sensitivity.ageing and self.deterioration is None:
-            raise InvalidInput(Message("retrofit.no_ageing"), "sensitivity", "ageing")
         return self
 
     def check(self) -> None:
         super().check()
+        if self.sensitivity.ageing and not self.ageing_uses.models:
+            raise InvalidInput(Message("retrofit.no_ageing"), "sensitivity", "ageing")
         bridges = self.stock.bridges
         for index, bridge in enumerate(bridges):
             if bridge.retrofit_cost is None:

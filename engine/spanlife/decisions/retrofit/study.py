@@ -1,6 +1,5 @@
 """Ranks the retrofits, tests the ranking against its assumptions, and plans the programme."""
 
-from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -8,16 +7,17 @@ import polars as pl
 from numpy.typing import NDArray
 
 from spanlife.core.arrays import Floats
-from spanlife.core.notices import Notice, warning
+from spanlife.core.notices import warning
 from spanlife.core.progress import Progress, part_of
-from spanlife.decisions.retrofit.losses import AS_GIVEN, Assumptions, Losses, expected_losses
+from spanlife.decisions.retrofit.losses import AS_GIVEN, EVERY_EVENT, Assumptions, Losses, expected_losses
+from spanlife.decisions.retrofit.notices import about_retrofits
 from spanlife.decisions.retrofit.programme import Candidates, plan, programme_tables
 from spanlife.decisions.retrofit.result import RankedRetrofit, RankingStudy, RetrofitPriorityResult
 from spanlife.decisions.retrofit.spec import RetrofitPriorityRequest
-from spanlife.seismic.bridge_spec import SeismicBridge
 from spanlife.seismic.damage import DamageModel
 from spanlife.seismic.hazard_tables import hazard_tables, source_summaries, texts
 from spanlife.seismic.notices import Notices
+from spanlife.seismic.saturation import about_retrofit_savings
 from spanlife.seismic.summary import MAX_POINTS_IN_RESULT
 
 _STUDY = pl.Schema({"parameter": pl.String(), "value": pl.Float64()})
@@ -35,25 +35,32 @@ class _Case(NamedTuple):
 def prioritise(request: RetrofitPriorityRequest, progress: Progress) -> RetrofitPriorityResult:
     model, cases = DamageModel(request, part_of(progress, 0, 0.1)), _cases(request)
     notices, bridges = Notices(model), model.stock.bridges
-    losses = expected_losses(request, model, {case.assumed for case in cases}, notices, part_of(progress, 0.1, 0.5))
+    every_event = request.lcc_formula == "every_event"
+    complete = AS_GIVEN if every_event else EVERY_EVENT
+    studies = {complete, *(case.assumed for case in cases)}
+    losses = expected_losses(request, model, studies, notices, part_of(progress, 0.1, 0.5))
     ids, costs = [bridge.bridge_id for bridge in bridges], [bridge.retrofit_cost or 0.0 for bridge in bridges]
     candidates = Candidates(ids, costs, _dlcc(request, costs, losses[AS_GIVEN], request.social_factor))
-    ranking = _ranking(candidates, losses[AS_GIVEN], request.social_factor)
+    complete_dlcc = _dlcc(request, costs, losses[complete], request.social_factor)[:, 0]
+    ranking = _ranking(candidates, losses[AS_GIVEN], request.social_factor, complete_dlcc)
     ranks = [_moves(candidates, _dlcc(request, costs, losses[case.assumed], case.social_factor)) for case in cases]
     with_ranks = len(cases) * len(ids) <= MAX_POINTS_IN_RESULT
     programme, of_programme = plan(candidates, request.programme) if request.programme else (None, [])
     progress(0.95)
     sources = source_summaries(model)
+    as_counted, in_full = (losses[each].unretrofitted for each in (AS_GIVEN, complete))
     result = RetrofitPriorityResult(
         ranking=[RankedRetrofit(**row) for row in ranking.iter_rows(named=True)],
         programme=programme,
         sensitivity=[_study(case, table, with_ranks) for case, table in zip(cases, ranks, strict=True)],
         sources=sources,
-        deterioration=model.ageing.summary if model.ageing else None,
+        deterioration=model.ageing.common_summary,
+        deterioration_models=model.ageing.summaries,
         warnings=[
+            *about_retrofit_savings(bridges, as_counted, in_full, candidates.dlcc[:, 0], complete_dlcc),
             *of_programme,
-            *_retrofit_notices(bridges, with_ageing=model.ageing is not None),
-            *notices.gathered(sources),
+            *about_retrofits(request),
+            *notices.gathered(sources, every_event=every_event),
             *([] if with_ranks else [warning("series_in_table.rankings", limit=MAX_POINTS_IN_RESULT)]),
         ],
     )
@@ -86,7 +93,7 @@ def _order(dlcc: Floats) -> NDArray[np.intp]:
     return np.argsort(-dlcc[:, 0], kind="stable")
 
 
-def _ranking(candidates: Candidates, losses: Losses, social_factor: float) -> pl.DataFrame:
+def _ranking(candidates: Candidates, losses: Losses, social_factor: float, complete_dlcc: Floats) -> pl.DataFrame:
     before, after = social_factor * losses.unretrofitted, social_factor * losses.retrofitted[:, 0]
     ratio = pl.Series(before - after) / pl.Series(candidates.costs)
     table = pl.DataFrame(
@@ -97,6 +104,8 @@ def _ranking(candidates: Candidates, losses: Losses, social_factor: float) -> pl
             "lcc_retrofitted": after + candidates.costs,
             "dlcc": candidates.dlcc[:, 0],
             "benefit_cost_ratio": ratio.set(~ratio.is_finite(), None),
+            "dlcc_every_event": complete_dlcc,
+            "rank_every_event": np.argsort(_order(complete_dlcc[:, None])) + 1,
         }
     )
     return table[_order(candidates.dlcc)].select(pl.int_range(1, pl.len() + 1).alias("rank"), pl.all())
@@ -140,26 +149,3 @@ def _dlcc_by_year(candidates: Candidates) -> pl.DataFrame:
     count, years = candidates.dlcc.shape
     ids = texts(candidates.ids, years)
     return pl.DataFrame({"bridge_id": ids, "year": np.tile(np.arange(years), count), "dlcc": candidates.dlcc.ravel()})
-
-
-def _retrofit_notices(bridges: list[SeismicBridge], *, with_ageing: bool) -> Iterator[Notice]:
-    if names := [
-        bridge.bridge_id
-        for bridge in bridges
-        if not any(e.restoration_cost or e.closure_months * bridge.toll_loss_per_month for e in bridge.elements)
-    ]:
-        yield warning("no_damage_cost", names=names)
-    if names := [bridge.bridge_id for bridge in bridges if all(e.median_retrofitted is None for e in bridge.elements)]:
-        yield warning("nothing_strengthened", names=names)
-    if names := [
-        bridge.bridge_id
-        for bridge in bridges
-        if with_ageing and any(e.deteriorates and e.median_retrofitted is None for e in bridge.elements)
-    ]:
-        yield warning("not_renewed", names=names)
-    if names := [
-        bridge.bridge_id
-        for bridge in bridges
-        if any((e.median_retrofitted or np.inf) < e.median for e in bridge.elements)
-    ]:
-        yield warning("retrofit_weakens", names=names)

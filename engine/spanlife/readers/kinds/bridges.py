@@ -1,4 +1,4 @@
-"""`bridges`: a stock for the seismic analyses, with one row per element.
+"""`bridges`: a stock for the seismic analyses, with one row per element, or per damage state of an element.
 
 A figure of the bridge itself may stand on any of its rows, or on all. It is stored on all.
 """
@@ -21,6 +21,7 @@ from spanlife.readers.numbers import read_ages, read_numbers
 from spanlife.readers.places import LATITUDE, LONGITUDE, read_coordinates, stated_unit
 from spanlife.readers.table import Table, read_table
 from spanlife.seismic import bridge_spec as spec
+from spanlife.seismic.element_spec import MAX_CLOSURE_MONTHS, MAX_COV, MAX_SIGMA_LN
 from spanlife.seismic.hazard_spec import LEAST_SHAKING, MOST_SHAKING
 
 _BRIDGES = limits.Limit(spec.MAX_BRIDGES, Message("reader.limit.bridges"), Message("reader.remedy.several_datasets"))
@@ -28,9 +29,10 @@ _SHAKING, _MONEY = (LEAST_SHAKING, MOST_SHAKING), (0, 1e18)
 _IN_UNIT = "(in)?(g|gal|cms2)?"
 _AS_BUILT = {
     "median": _SHAKING,
-    "cov": (0, spec.MAX_COV),
+    "cov": (0, MAX_COV),
+    "sigma_ln": (0, MAX_SIGMA_LN),
     "restoration_cost": _MONEY,
-    "closure_months": (0, spec.MAX_CLOSURE_MONTHS),
+    "closure_months": (0, MAX_CLOSURE_MONTHS),
 }
 _OF_ELEMENT = _AS_BUILT | {f"{name}_retrofitted": bounds for name, bounds in _AS_BUILT.items()}
 _OF_BRIDGE = {"retrofit_cost": _MONEY, "toll_loss_per_month": _MONEY, "importance": (0, spec.MAX_FACTOR)}
@@ -52,6 +54,8 @@ LAYOUT = Layout(
     optional=(
         Field("median_retrofitted", f"(medianretrofitted|retrofittedmedian|補強後の?限界加速度){_IN_UNIT}"),
         Field("cov_retrofitted"),
+        Field("damage_state", "limitstate|損傷(状態|度|レベル)"),
+        Field("deterioration_model", "劣化モデル"),
         Field("restoration_cost", "復旧(コスト|費用?)"),
         Field("restoration_cost_retrofitted"),
         Field("closure_months", "復旧工期(月|ヶ月)"),
@@ -66,15 +70,22 @@ LAYOUT = Layout(
         LATITUDE,
     ),
 )
+_WITH_SIGMA = Layout(
+    required=(*LAYOUT.required[:-1], Field("sigma_ln", "beta|β|dispersion|対数標準偏差")),
+    optional=(*LAYOUT.optional, Field("sigma_ln_retrofitted", "(beta|β|dispersion)retrofitted")),
+)
 
 
 def read(content: bytes, options: ReadOptions) -> Dataset:
-    table = read_table(content, options, [LAYOUT])
+    table = read_table(content, options, [LAYOUT, _WITH_SIGMA])
     by_source = _source_columns(table)
     names = {"bridge_id": read_names(table, "bridge_id"), "element": read_names(table, "element")}
     of_element = {name: _numbers(table, name, bounds) for name, bounds in _OF_ELEMENT.items() if name in table}
     if "deteriorates" in table:
         of_element["deteriorates"] = _flags(table, "deteriorates")
+    for name in ("damage_state", "deterioration_model"):
+        if name in table:
+            of_element[name] = plain(without(table.cells[name], NOT_APPLICABLE))
     of_bridge = _bridge_columns(table)
     of_bridge |= {column: _numbers(table, name, bounds) for column, (name, bounds) in by_source.items()}
     table.ignore(name for name in table.others if name not in [name for name, _ in by_source.values()])
@@ -130,7 +141,7 @@ def _bridge_columns(table: Table) -> dict[str, pl.Series]:
 
 
 def _numbers(table: Table, name: str, bounds: tuple[float, float]) -> pl.Series:
-    required, is_cov = name in ("median", "cov"), name in ("cov", "cov_retrofitted")
+    required, is_cov = name in ("median", "cov", "sigma_ln"), name in ("cov", "cov_retrofitted")
     units = ("months", "month", "ヶ月", "月") if name.startswith("closure_months") else ()
     numbers = read_numbers(table, name, units=units, percent=is_cov, required=required, empty_words=NOT_APPLICABLE)
     least, most = bounds
@@ -161,23 +172,31 @@ def _skip_whole_bridges(table: Table, ids: pl.Series) -> None:
 
 def _refuse_conflicts(table: Table, rows: pl.DataFrame, headings: dict[str, str]) -> None:
     """Skipping cannot mend these, since nothing tells which row is right."""
+    bridge, element = ["bridge_id"], ["bridge_id", "element"]
+    state, model = (pl.col(name) if name in rows else pl.lit(None) for name in ("damage_state", "deterioration_model"))
+    rows = rows.with_columns(state=state.cast(pl.String), model=model.cast(pl.String))
+    state, model = pl.col("state"), pl.col("model")
     faults = [
-        (~pl.col("element").is_first_distinct(), Message("bridges_file.element_twice"), None),
+        ((pl.int_range(pl.len()) > 0) & state.is_null().any(), element, Message("bridges_file.element_twice"), None),
+        (~state.is_first_distinct(), element, Message("bridges_file.damage_state_twice"), None),
+        (model != model.drop_nulls().first(), element, Message("bridges_file.another_model"), None),
         (
-            pl.int_range(pl.len()) >= spec.MAX_ELEMENTS,
+            pl.col("element").is_first_distinct().cum_sum() > spec.MAX_ELEMENTS,
+            bridge,
             Message("bridges_file.too_many_elements", most=spec.MAX_ELEMENTS),
             None,
         ),
         *(
             (
                 pl.col(name) != pl.col(name).drop_nulls().first(),
+                bridge,
                 Message("bridges_file.another_value", column=name),
                 heading,
             )
             for name, heading in headings.items()
         ),
     ]
-    for fault, cause, heading in faults:
-        if not (faulty := rows.filter(fault.over("bridge_id"))).is_empty():
+    for fault, within, cause, heading in faults:
+        if not (faulty := rows.filter(fault.over(within))).is_empty():
             message = Message("bridges_file.conflict", bridge=faulty["bridge_id"][0], cause=cause)
             raise table.ledger.refusal(faulty["row"][0], message, heading)

@@ -8,7 +8,7 @@ from spanlife.reports.blocks import TOP_ROWS, Chart, Column, Fact, Report, Table
 from spanlife.reports.formats import amount, given, number
 from spanlife.reports.language import Language
 from spanlife.reports.plot import Plot
-from spanlife.reports.seismic import fragility_chart, hazard_chart, source_table, stock_facts
+from spanlife.reports.seismic import counts_every_event, fragility_chart, hazard_chart, source_table, stock_facts
 from spanlife.reports.source import FinishedJob, Json
 
 _PROGRAMME_ROWS = 30
@@ -29,7 +29,7 @@ def report(job: FinishedJob, say: Language) -> Report:
             fragility_chart(job, ranking[0]["bridge_id"], say),
         ],
         tables=[
-            _ranking_table(ranking, say),
+            _ranking_table(job, ranking, say),
             _programme_table(job.result["programme"], say),
             _sensitivity_table(job, say),
             source_table(job, say),
@@ -154,7 +154,11 @@ def _programme_charts(job: FinishedJob, say: Language) -> Iterator[Chart]:
     )
 
 
-def _ranking_table(ranking: list[Json], say: Language) -> Table:
+def _ranking_table(job: FinishedJob, ranking: list[Json], say: Language) -> Table:
+    in_full = [
+        Column("dlcc_every_event", say("Net saving, every earthquake", "DLCC（全地震を計上）")),
+        Column("rank_every_event", say("Rank by that", "同順位")),
+    ]
     return Table(
         say("The ranking, for a retrofit now", "優先順位（現時点で補強する場合）"),
         [
@@ -165,6 +169,7 @@ def _ranking_table(ranking: list[Json], say: Language) -> Table:
             Column("lcc_retrofitted", say("Life-cycle cost with", "LCC（補強あり）")),
             Column("dlcc", say("Net saving", "DLCC")),
             Column("benefit_cost_ratio", say("Benefit / cost", "費用便益比"), number, say("no cost", "費用0")),
+            *(in_full if "dlcc_every_event" in ranking[0] and not counts_every_event(job) else []),
         ],
         ranking[:TOP_ROWS],
         "ranking",

@@ -6,7 +6,14 @@ from spanlife.reports.blocks import TOP_BARS, TOP_ROWS, Chart, Column, Report, T
 from spanlife.reports.formats import amount, percent, probability
 from spanlife.reports.language import Language
 from spanlife.reports.plot import Plot
-from spanlife.reports.seismic import bridge_name, fragility_chart, hazard_chart, source_table, stock_facts
+from spanlife.reports.seismic import (
+    bridge_name,
+    counts_every_event,
+    fragility_chart,
+    hazard_chart,
+    source_table,
+    stock_facts,
+)
 from spanlife.reports.source import FinishedJob
 
 _CHARTED_BRIDGES = 5
@@ -26,7 +33,12 @@ def report(job: FinishedJob, say: Language) -> Report:
             hazard_chart(job, say),
             fragility_chart(job, job.rows("fragility_curves", 1)[0]["bridge_id"], say),
         ],
-        tables=[_bridge_table(bridges, say), _element_table(job, say), source_table(job, say)],
+        tables=[
+            _bridge_table(job, bridges, say),
+            _element_table(job, say),
+            *([_state_table(job, say)] if job.result["tables"].get("damage_states") else []),
+            source_table(job, say),
+        ],
     )
 
 
@@ -105,17 +117,20 @@ def _over_time(job: FinishedJob, bridges: list[str], say: Language) -> Chart:
     )
 
 
-def _risk_columns(say: Language) -> list[Column]:
+def _risk_columns(job: FinishedJob, say: Language) -> list[Column]:
+    beside = "expected_loss_every_event" in job.result and not counts_every_event(job)
+    in_full = Column("expected_loss_every_event", say("Counting every earthquake", "同・すべての地震を計上"))
     return [
         Column("expected_loss", say.term("figures", "expected_loss")),
+        *([in_full] if beside else []),
         Column("probability", say("Probability within the horizon", "評価期間内の損傷確率"), probability),
         Column("first_year_probability", say("In the first year", "初年度の損傷確率"), probability),
     ]
 
 
-def _bridge_table(bridges: pl.DataFrame, say: Language) -> Table:
+def _bridge_table(job: FinishedJob, bridges: pl.DataFrame, say: Language) -> Table:
     site = Column("site", say("Hazard site", "ハザードの地点"))
-    columns = [Column("bridge_id", say("Bridge", "橋梁")), *_risk_columns(say), site]
+    columns = [Column("bridge_id", say("Bridge", "橋梁")), *_risk_columns(job, say), site]
     title = say("Bridges, by expected loss", "橋梁別の地震リスク（期待損失の大きい順）")
     return Table(title, columns, bridges.head(TOP_ROWS).to_dicts(), "bridges")
 
@@ -127,8 +142,28 @@ def _element_table(job: FinishedJob, say: Language) -> Table:
             Column("bridge_id", say("Bridge", "橋梁")),
             Column("element", say("Element", "部材")),
             Column("damage_cost", say("Cost if damaged", "損傷時の損失")),
-            *_risk_columns(say),
+            *_risk_columns(job, say),
         ],
         _by_loss(job.table("elements")).head(TOP_ROWS).to_dicts(),
         "elements",
+    )
+
+
+def _state_table(job: FinishedJob, say: Language) -> Table:
+    order = _by_loss(job.table("elements")).select("bridge_id", "element")
+    states = order.join(job.table("damage_states"), on=order.columns, maintain_order="left_right")
+    return Table(
+        say(
+            "Damage states, from the element with the highest loss", "損傷状態別の地震リスク（期待損失の大きい部材順）"
+        ),
+        [
+            Column("bridge_id", say("Bridge", "橋梁")),
+            Column("element", say("Element", "部材")),
+            Column("damage_state", say("Damage state", "損傷状態")),
+            Column("damage_cost", say("Cost", "損失")),
+            Column("probability", say("Probability of this or worse", "この状態以上となる確率"), probability),
+            Column("probability_as_worst", say("Of this as the worst", "最大の損傷となる確率"), probability),
+        ],
+        states.head(TOP_ROWS).to_dicts(),
+        "damage_states",
     )
