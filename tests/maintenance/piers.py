@@ -50,5 +50,6 @@ def random_pier(seed, horizon=11):
         detection={"median": median, "sd": median * random.uniform(0, 1 / 3)},
         costs={"failure": 10 ** random.uniform(0.3, 2), "inspection_factor": random.choice([0, 0.07, 1])},
         fragility={"bending": [{"corroded_years": 4 * i, "mean": mean, "cov": 0.2} for i, mean in enumerate(means)]},
+        fragility_rate_mm_per_year=None,
         plans={},
     )

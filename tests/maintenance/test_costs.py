@@ -116,7 +116,7 @@ def test_at_twice_the_rate_each_row_of_the_fragility_is_reached_in_half_the_year
         mode: [row | {"corroded_years": row["corroded_years"] / 2} for row in table]
         for mode, table in PIER["fragility"].items()
     }
-    direct = schedule(corrosion={"rate_mm_per_year": 0.16}, fragility=sooner)
+    direct = schedule(corrosion={"rate_mm_per_year": 0.16}, fragility=sooner, fragility_rate_mm_per_year=0.16)
 
     assert rows["rate_mm_per_year", "0.16"]["life_cycle_cost"] == pytest.approx(direct["optimum"]["life_cycle_cost"])
     assert codes(result) == ["sensitivity_fragility_held"]

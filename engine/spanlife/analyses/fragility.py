@@ -20,6 +20,7 @@ ANALYSIS = Analysis(
     run=run,
     example={
         "intensity_unit": "gal",
+        "rate_mm_per_year": 0.08,
         "variables": {
             "strength": {"distribution": "normal", "mean": 360, "cov": 0.05},
             "error": {"distribution": "lognormal", "mean": 1.1, "cov": 0.2},

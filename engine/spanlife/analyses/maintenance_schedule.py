@@ -33,9 +33,9 @@ ANALYSIS = Analysis(
         "hazard_curve": {"levels": [20, 200, 2000], "annual_rates": [9.5, 0.03, 0.000095]},
         "fragility": {
             "ductility": [
-                {"corroded_years": 0, "mean": 406, "cov": 0.054},
-                {"corroded_years": 43.75, "mean": 183, "cov": 0.073},
-                {"corroded_years": 81.25, "mean": 78, "cov": 0.13},
+                {"diameter_loss": 0, "mean": 406, "cov": 0.054},
+                {"diameter_loss": 0.24, "mean": 183, "cov": 0.073},
+                {"diameter_loss": 0.45, "mean": 78, "cov": 0.13},
             ]
         },
         "plans": {"none": [], "every-10-years": [10, 20, 30, 40]},

@@ -11,9 +11,15 @@ from spanlife.decisions.maintenance.exact import branch_and_bound
 from spanlife.decisions.maintenance.genetic import evolve
 from spanlife.decisions.maintenance.pier import Pier
 from spanlife.decisions.maintenance.problem import Plan, Solution
-from spanlife.decisions.maintenance.result import MaintenanceOptimum, MaintenancePlan, MaintenanceYear
+from spanlife.decisions.maintenance.result import (
+    GeneticGeneration,
+    MaintenanceOptimum,
+    MaintenancePlan,
+    MaintenanceYear,
+)
 
 LEAST_LISTED_PROBABILITY = 1e-12
+LISTED_GENERATIONS = 6
 
 
 def optimise(pier: Pier, known: Sequence[Plan], seconds: float, progress: Progress) -> Solution:
@@ -72,6 +78,33 @@ class Appraisal:
             gap=unproven / plan.life_cycle_cost,
         )
 
+    def generations(self, solution: Solution) -> list[GeneticGeneration]:
+        def life_cycle_cost(cost: float) -> float | None:
+            return self.pier.request.costs.initial + cost if np.isfinite(cost) else None
+
+        return [
+            GeneticGeneration(
+                generation=number,
+                best_cost=life_cycle_cost(each.costs[0]),
+                median_cost=life_cycle_cost(each.costs[(len(each.costs) - 1) // 2]),
+                best_inspections=each.inspections[0],
+            )
+            for number, each in enumerate(solution.generations, 1)
+        ]
+
+    def population_table(self, solution: Solution) -> pl.DataFrame:
+        """Of the first generation and of five more at even steps, as in the paper's Fig. 12."""
+        count, initial = len(solution.generations), self.pier.request.costs.initial
+        shown = np.unique(np.linspace(0, count, LISTED_GENERATIONS).round().clip(min=1)).astype(int) if count else []
+        rows = [
+            (number, inspections, initial + cost, 1 - (initial + cost) / self.cost_without_inspections)
+            for number in map(int, shown)
+            for cost, inspections in zip(*(each.tolist() for each in solution.generations[number - 1]), strict=True)
+            if np.isfinite(cost)
+        ]
+        schema = {"generation": pl.Int64, "inspections": pl.Int64, "life_cycle_cost": pl.Float64, "saving": pl.Float64}
+        return pl.DataFrame(rows, schema, orient="row")
+
     def risk_shares(self) -> Floats:
         """[year, plan, level]: the level's share of that year's damage probability."""
         risks = np.array([year.shares for year in self._years]) * self.pier.damage_probability
@@ -88,7 +121,7 @@ class Appraisal:
         }
         levels = {
             "level": pier.levels,
-            "corroded_years": pier.table_years,
+            "corroded_years": pier.corroded_years,
             "diameter_loss": pier.loss,
             "detection_probability": pier.problem.detection,
             "worst_mode": pier.modes,

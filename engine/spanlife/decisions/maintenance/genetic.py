@@ -12,7 +12,7 @@ import numpy as np
 from spanlife.core.arrays import Floats
 from spanlife.core.progress import Progress, no_progress
 from spanlife.decisions.maintenance.bounds import CostFloor
-from spanlife.decisions.maintenance.problem import Plan, Problem, Solution
+from spanlife.decisions.maintenance.problem import Generation, Plan, Problem, Solution
 from spanlife.decisions.maintenance.spec import GeneticSettings
 
 PAPER_MAX_INSPECTIONS = 15
@@ -40,15 +40,21 @@ def evolve(
     length = PAPER_MAX_INSPECTIONS if problem.max_inspections is None else problem.max_inspections
     genes = random.uniform(0, GENE_TOP, (settings.population, length))
     winners: list[Plan] = []
+    generations = []
     while not winners or (len(winners) < settings.generations and time.monotonic() <= deadline):
         plans = decode(genes, problem.horizon)
-        order = np.lexsort(problem.price(plans))
+        costs, excess = problem.price(plans)
+        order = np.lexsort((costs, excess))
+        generations.append(
+            Generation(np.where(excess > 0, np.inf, costs)[order], np.array(list(map(len, plans)))[order])
+        )
         winners.append(plans[order[0]])
         genes = _next_generation(genes[order], settings, random)
         progress(len(winners) / settings.generations)
     plan, cost = problem.cheapest([(), *known, *dict.fromkeys(winners)])
     lower_bound = min(CostFloor(problem).at_start, cost)
-    return Solution(plan, cost, lower_bound, proven=False, timed_out=len(winners) < settings.generations)
+    timed_out = len(winners) < settings.generations
+    return Solution(plan, cost, lower_bound, proven=False, timed_out=timed_out, generations=generations)
 
 
 def _next_generation(ranked: Floats, settings: GeneticSettings, random: np.random.Generator) -> Floats:

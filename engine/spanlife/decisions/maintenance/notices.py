@@ -50,15 +50,17 @@ def about_fragility(appraisal: Appraisal) -> Iterator[Notice]:
     pier, notable = appraisal.pier, _notable_levels(appraisal)
     modes, unit = pier.request.fragility_rows(), pier.request.intensity_unit
     yield from unit_doubts(unit, [mode for mode, rows in modes.items() if (rows[0].mean > GAL_OR_G) == (unit == "g")])
+    by_years = [mode for mode, rows in modes.items() if rows[0].diameter_loss is None and rows[-1].stage > 0]
+    if by_years and pier.request.stated_fragility_rate is None:
+        yield warning("fragility_basis_unknown", modes=by_years, rate=pier.request.corrosion.rate_mm_per_year)
     for mode, plans in held_modes(appraisal).items():
-        yield warning(
-            "fragility_held",
-            mode=mode,
-            first_years=modes[mode][0].corroded_years,
-            last_years=modes[mode][-1].corroded_years,
-            plans=plans,
-            needed_years=pier.table_years[notable].max(),
-        )
+        first, last, needed = modes[mode][0].stage, modes[mode][-1].stage, pier.stages[mode][notable].max()
+        if modes[mode][0].diameter_loss is None:
+            yield warning(
+                "fragility_held", mode=mode, first_years=first, last_years=last, plans=plans, needed_years=needed
+            )
+        else:
+            yield warning("fragility_held.by_loss", mode=mode, first=first, last=last, plans=plans, needed=needed)
     rising = [mode for mode, rows in modes.items() if any(b.mean > a.mean * NOTABLE_RISE for a, b in pairwise(rows))]
     if rising:
         yield warning("capacity_rises", modes=rising)

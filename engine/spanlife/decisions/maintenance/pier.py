@@ -12,28 +12,32 @@ from spanlife.seismic.hazard_integral import beta_of
 
 
 class Pier:
-    """Arrays run over every level that the horizon can reach.
+    """Arrays run over every level that the horizon can reach."""
 
-    `table_rate` is the corrosion rate that the fragility's years refer to, where that is not the request's.
-    """
-
-    def __init__(self, request: MaintenanceScheduleRequest, curve: HazardCurve, table_rate: float | None = None):
+    def __init__(self, request: MaintenanceScheduleRequest, curve: HazardCurve) -> None:
         self.request = request
         corrosion, detection = request.corrosion, request.detection
         self.levels = np.arange(request.horizon_years * (len(corrosion.step_probabilities) - 1) + 1)
-        corroded_years = np.maximum(self.levels - corrosion.start_year, 0.0)
+        self.corroded_years = np.maximum(self.levels - corrosion.start_year, 0.0)
         self._loss_a_year = 2 * corrosion.rate_mm_per_year / corrosion.bar_diameter_mm
-        self.loss = np.minimum(self._loss_a_year * corroded_years, 1)  # eq. 4
+        self.loss = np.minimum(self._loss_a_year * self.corroded_years, 1)  # eq. 4
         self._least_found = max(detection.median - 3 * detection.sd, 0)
-        self.table_years = corroded_years * (corrosion.rate_mm_per_year / (table_rate or corrosion.rate_mm_per_year))
         self._find_worst_modes(curve)
         self.problem = self._problem()
 
     def _find_worst_modes(self, curve: HazardCurve) -> None:
         """The modes share one earthquake, so §8.4 takes them as fully correlated and keeps the likeliest."""
         modes = self.request.fragility_rows()
-        tables = [np.array([(row.corroded_years, row.mean, row.cov) for row in rows]).T for rows in modes.values()]
-        means, covs = (np.array([np.interp(self.table_years, table[0], table[i]) for table in tables]) for i in (1, 2))
+        table_years = self.corroded_years * (self.request.corrosion.rate_mm_per_year / self.request.fragility_rate)
+        self.stages = {
+            mode: table_years if rows[0].diameter_loss is None else self.loss for mode, rows in modes.items()
+        }
+        """By mode, where each level lies among its rows. Capacity follows the steel that is left, whatever the rate."""
+        tables = {mode: np.array([(row.stage, row.mean, row.cov) for row in rows]).T for mode, rows in modes.items()}
+        means, covs = (
+            np.array([np.interp(self.stages[mode], table[0], table[i]) for mode, table in tables.items()])
+            for i in (1, 2)
+        )
         medians, betas = means / np.sqrt(1 + covs**2), beta_of(covs)
         rates = np.array([curve.damage_rate(*mode) for mode in zip(medians, betas, strict=True)])  # eq. 9
         worst, names = rates.argmax(axis=0), list(modes)
@@ -41,8 +45,8 @@ class Pier:
         self.medians, self.betas = medians[worst, self.levels], betas[worst, self.levels]
         self.damage_probability = -np.expm1(-rates.max(axis=0))
         self.off_table = {
-            mode: (self.table_years < table[0, 0] * (1 - ROUNDING)) | (self.table_years > table[0, -1] * (1 + ROUNDING))
-            for mode, table in zip(modes, tables, strict=True)
+            mode: (self.stages[mode] < stages[0] * (1 - ROUNDING)) | (self.stages[mode] > stages[-1] * (1 + ROUNDING))
+            for mode, (stages, _, _) in tables.items()
         }
 
     def _detection(self) -> Floats:

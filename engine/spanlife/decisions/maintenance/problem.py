@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from spanlife.core.arrays import Flags, Floats
+from spanlife.core.arrays import Flags, Floats, Ints
 
 Plan = tuple[int, ...]
 
@@ -112,6 +113,14 @@ class Problem:
         return (plans[best] if math.isfinite(cost[best]) else None), float(cost[best])
 
 
+class Generation(NamedTuple):
+    """The plans of one generation of the genetic search, from the best."""
+
+    costs: Floats
+    """Infinite for a plan that breaks a cap."""
+    inspections: Ints
+
+
 @dataclass(frozen=True)
 class Solution:
     plan: Plan | None
@@ -121,3 +130,4 @@ class Solution:
     proven: bool
     """That the plan is the cheapest, or that there is none."""
     timed_out: bool
+    generations: Sequence[Generation] = ()

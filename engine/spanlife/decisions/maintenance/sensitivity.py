@@ -26,7 +26,7 @@ def vary(
     rows, held, stopped = [], [], []
     uncovered: dict[str, list[str]] = {}
     for index, (name, value) in enumerate(cases):
-        pier = Pier(_changed(request, name, value), curve, table_rate=request.corrosion.rate_mm_per_year)
+        pier = Pier(_changed(request, name, value), curve)
         plans = {} if plan is None else {UNCHANGED: tuple(year for year in plan if year <= pier.problem.horizon)}
         # Most cases take no time, so a hard one may use half of what is left.
         seconds = max((deadline - time.monotonic()) / min(len(cases) - index, 2), LEAST_SECONDS)
@@ -84,7 +84,8 @@ def _changed(request: MaintenanceScheduleRequest, name: VariedInput, value: Any)
         return request.model_copy(update={name: value})
     if name == "failure_cost":
         return request.model_copy(update={"costs": request.costs.model_copy(update={"failure": value})})
-    return request.model_copy(update={"corrosion": request.corrosion.model_copy(update={name: value})})
+    corrosion = request.corrosion.model_copy(update={name: value})
+    return request.model_copy(update={"corrosion": corrosion, "fragility_rate_mm_per_year": request.fragility_rate})
 
 
 def _row(name: VariedInput, value: Any, appraisal: Appraisal, solution: Solution) -> MaintenanceSensitivity:

@@ -1,18 +1,19 @@
 """The request of a maintenance-schedule analysis."""
 
 import math
-from collections import Counter
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Discriminator, Field, StrictBool, Tag, model_validator
 
 from spanlife.core.errors import InvalidInput, LimitExceeded, located
 from spanlife.core.notices import Notice, warning
-from spanlife.core.references import INLINE, JOB, JobRef, by_shape
+from spanlife.core.references import INLINE, JOB, by_shape
 from spanlife.core.schema import AnalysisRequest, DiscountRate, Input, Money, Name, Probability, Seed
 from spanlife.core.validation import parse
+from spanlife.decisions.maintenance.fragility_spec import FragilityOfJob, FragilityRow, FragilityRows
 from spanlife.messages import Message
-from spanlife.seismic.hazard_spec import HazardCurveInput, IntensityUnit, Shaking
+from spanlife.seismic.hazard_spec import HazardCurveInput, IntensityUnit
+from spanlife.structure.fragility.spec import CorrosionRate
 
 MAX_HORIZON_YEARS = 200
 MAX_STEPS = 11
@@ -28,25 +29,18 @@ def _sums_to_one(probabilities: list[float]) -> list[float]:
     return probabilities
 
 
-def _one_row_a_stage(rows: "list[FragilityRow]") -> "list[FragilityRow]":
-    ((years, count),) = Counter(row.corroded_years for row in rows).most_common(1)
-    if count > 1:
-        raise InvalidInput(Message("maintenance.repeated_row", years=years))
-    return rows
-
-
 def _check_top_level(horizon_years: int, step_probabilities: list[float], *field: str | int) -> None:
     if (top := horizon_years * (len(step_probabilities) - 1)) > MAX_TOP_LEVEL:
         raise LimitExceeded(Message("maintenance.too_many_levels", levels=top, limit=MAX_TOP_LEVEL), *field)
 
 
 Horizon = Annotated[int, Field(ge=1, le=MAX_HORIZON_YEARS)]
-CorrosionRate = Annotated[float, Field(ge=1e-6, le=100)]
 StepProbabilities = Annotated[
     list[Probability], Field(min_length=2, max_length=MAX_STEPS), AfterValidator(_sums_to_one)
 ]
 InspectionYears = Annotated[list[Annotated[int, Field(ge=1)]], Field(max_length=MAX_HORIZON_YEARS)]
 _VARIATIONS = Field(max_length=MAX_VARIATIONS)
+_OF_A_JOB = ("corroded_years", "mean", "cov")
 
 
 class BarCorrosion(Input):
@@ -78,6 +72,8 @@ class DetectionCurve(Input):
 
 
 class MaintenanceCosts(Input):
+    """All in one unit of money."""
+
     initial: Annotated[float, Field(ge=1e-9, le=1e18)]
     """Of building the pier. Inspections and repairs are priced as shares of it."""
     failure: Money
@@ -85,35 +81,20 @@ class MaintenanceCosts(Input):
     inspection_factor: Annotated[float, Field(ge=0, le=1000)] = 0.07
     """An inspection costs initial × inspection_factor × (1 − least loss found) ** inspection_exponent."""
     inspection_exponent: Annotated[float, Field(ge=0, le=1000)] = 20
+    """The higher it is, the more a finer inspection costs beside a coarse one."""
     repair_factor: Annotated[float, Field(ge=0, le=1000)] = 1
     """A repair costs initial × repair_factor × (share of the bar area restored) ** repair_exponent."""
     repair_exponent: Annotated[float, Field(gt=0, le=10)] = 0.5
-
-
-class FragilityRow(Input):
-    corroded_years: Annotated[float, Field(ge=0, le=1e4)]
-    """Years of average corrosion, at the request's rate, since it began."""
-    mean: Shaking
-    """The arithmetic mean of the shaking that causes damage, in `intensity_unit`."""
-    cov: Annotated[float, Field(ge=0, le=100)]
-    """Its coefficient of variation."""
-
-
-FragilityRows = Annotated[list[FragilityRow], Field(min_length=1, max_length=500), AfterValidator(_one_row_a_stage)]
-
-
-class FragilityOfJob(JobRef):
-    """The curves of a `fragility` job, with its warnings."""
-
-    analyses = ("fragility",)
-    takes = ("fragility", "intensity_unit")
+    """Below 1, a small repair costs more for what it restores than a large one."""
 
 
 class GeneticSettings(Input):
     """The defaults are the paper's."""
 
     population: Annotated[int, Field(ge=2, le=1000)] = 100
+    """The number of plans in each generation."""
     generations: Annotated[int, Field(ge=1, le=1000)] = 50
+    """The search stops after these."""
     elites: Annotated[int, Field(ge=0, le=999)] = 2
     """The best plans, which pass to the next generation unchanged."""
     mutation_rate: Probability = 0.01
@@ -140,21 +121,30 @@ class MaintenanceVariations(Input):
 
 
 class MaintenanceScheduleRequest(AnalysisRequest):
+    """A pier, how it corrodes, the earthquakes that it faces, and what its care costs."""
+
     horizon_years: Horizon
     """The service life, from construction."""
     intensity_unit: IntensityUnit
     """Of the hazard curve and the fragility."""
     discount_rate: DiscountRate
     corrosion: BarCorrosion
+    """Of the main bars."""
     detection: DetectionCurve
+    """What an inspection finds."""
     costs: MaintenanceCosts
+    """Of building, inspecting and repairing the pier, and of its damage."""
     hazard_curve: HazardCurveInput
+    """At the pier's site."""
     fragility: Annotated[
         Annotated[dict[Name, FragilityRows], Field(min_length=1, max_length=20), INLINE]
         | Annotated[FragilityOfJob, JOB],
         by_shape(Message("maintenance.fragility_shape")),
     ]
     """Rows by mode of damage, or a `fragility` job. Rows are interpolated linearly, and the last is held."""
+    fragility_rate_mm_per_year: CorrosionRate | None = None
+    """The corrosion rate for which the fragility's `corroded_years` were computed, unless its job states one. Without
+    either, they are taken to be at `corrosion.rate_mm_per_year`, with a warning."""
     plans: Annotated[dict[Name, InspectionYears], Field(max_length=MAX_PLANS)] = {"none": []}
     """Plans to price: by name, the years of their inspections."""
     max_inspections: Annotated[int, Field(ge=0, le=MAX_HORIZON_YEARS)] | None = None
@@ -162,9 +152,11 @@ class MaintenanceScheduleRequest(AnalysisRequest):
     max_annual_damage_probability: Probability | None = None
     """A cap that the optimum must meet in every year."""
     optimiser: Literal["exact", "genetic"] = "exact"
+    """`exact` proves its answer. `genetic` is the search of Akaishizawa et al."""
     time_limit_seconds: Annotated[float, Field(ge=0.001, le=600)] = 20
     """For the search. The sensitivity study has as long again."""
     genetic: GeneticSettings = GeneticSettings()
+    """Used only by that optimiser."""
     seed: Seed = 0
     sensitivity: Annotated[
         Annotated[StrictBool, Tag("<switch>")] | Annotated[MaintenanceVariations, INLINE],
@@ -206,19 +198,33 @@ class MaintenanceScheduleRequest(AnalysisRequest):
             if unit not in (None, self.intensity_unit):
                 message = Message("maintenance.fragility_in_other_unit", stated=unit, unit=self.intensity_unit)
                 raise InvalidInput(message, "fragility", "job_id")
+            stated, rate = self.fragility.taken["rate_mm_per_year"], self.fragility_rate_mm_per_year
+            if stated and rate and stated != rate:
+                raise InvalidInput(
+                    Message("maintenance.two_fragility_rates", stated=stated), "fragility_rate_mm_per_year"
+                )
             self.fragility_rows()
+
+    @property
+    def stated_fragility_rate(self) -> float | None:
+        of_job = self.fragility.taken["rate_mm_per_year"] if isinstance(self.fragility, FragilityOfJob) else None
+        return of_job or self.fragility_rate_mm_per_year
+
+    @property
+    def fragility_rate(self) -> float:
+        return self.stated_fragility_rate or self.corrosion.rate_mm_per_year
 
     def fragility_rows(self) -> dict[str, list[FragilityRow]]:
         """By mode, from the least corroded row."""
         if isinstance(self.fragility, FragilityOfJob):
             with located("fragility", "job_id"):
                 modes = {
-                    mode: [parse(FragilityRow, {name: row[name] for name in FragilityRow.model_fields}) for row in rows]
+                    mode: [parse(FragilityRow, {name: row[name] for name in _OF_A_JOB}) for row in rows]
                     for mode, rows in self.fragility.taken["fragility"].items()
                 }
         else:
             modes = self.fragility
-        return {mode: sorted(rows, key=lambda row: row.corroded_years) for mode, rows in modes.items()}
+        return {mode: sorted(rows, key=lambda row: row.stage) for mode, rows in modes.items()}
 
     def borrowed_warnings(self) -> list[Notice]:
         if not isinstance(self.fragility, FragilityOfJob):

@@ -30,6 +30,7 @@ def study(request: MaintenanceScheduleRequest, progress: Progress) -> Maintenanc
         plans=[appraisal.account(name) for name in request.plans],
         cost_without_inspections=appraisal.cost_without_inspections,
         sensitivity=sensitivity,
+        convergence=appraisal.generations(solution),
         warnings=[
             *about_search(request, solution, optimum),
             *request.borrowed_warnings(),
@@ -39,5 +40,5 @@ def study(request: MaintenanceScheduleRequest, progress: Progress) -> Maintenanc
             *(notice for notice in about_sensitivity if notice.code not in [each.code for each in coverage]),
         ],
     )
-    result._level_tables = appraisal.level_tables()
+    result._long_tables = appraisal.level_tables() | {"population": appraisal.population_table(solution)}
     return result

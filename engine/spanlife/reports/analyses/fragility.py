@@ -58,6 +58,8 @@ def _answer(modes: Json, unit: str | None, say: Language) -> tuple[str, str]:
 
 def _assumptions(request: Json, say: Language) -> Iterator[Fact]:
     yield say("Curves", "フラジリティ曲線"), say("Lognormal in the shaking", "地震動強さの対数正規分布")
+    if rate := request.get("rate_mm_per_year"):
+        yield say.term("varied", "rate_mm_per_year"), given(rate)
     if request["results"]:
         yield say("Fitted to your analyses", "解析結果から推定したモード"), say.listed(request["results"])
     if not request["modes"]:

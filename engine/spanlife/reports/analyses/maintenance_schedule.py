@@ -5,6 +5,7 @@ from itertools import accumulate
 
 from spanlife.reports.blocks import Chart, Column, Fact, Report, Table, bars_height, discounting
 from spanlife.reports.formats import amount, given, number, percent, probability
+from spanlife.reports.genetic_search import search_charts
 from spanlife.reports.language import Language
 from spanlife.reports.plot import MAX_SERIES, Plot
 from spanlife.reports.seismic import curve_source
@@ -17,12 +18,13 @@ def report(job: FinishedJob, say: Language) -> Report:
     if best:
         name = say("Optimum", "最適計画") if best["proven_optimal"] else say("Best found", "最良の計画")
         plans.insert(0, {**best, "name": name})
+    charts = [_risk_chart(job, plans, say), _cost_chart(plans, say), _spending_chart(plans, say)] if plans else []
     return Report(
         answer=_answer(best, _is_capped(job.request), say) if best else _no_answer(job, say),
         detail=_detail(best, say) if best else "",
         doubts=list(_doubts(job, say)),
         assumptions=[*_assumptions(job.request, say), *discounting(job.request, say)],
-        charts=[_risk_chart(job, plans, say), _cost_chart(plans, say), _spending_chart(plans, say)] if plans else [],
+        charts=[*charts, *search_charts(job, say)],
         tables=[_plan_table(job, plans, say), _sensitivity_table(job, say)],
     )
 
@@ -104,6 +106,11 @@ def _assumptions(request: Json, say: Language) -> Iterator[Fact]:
         if isinstance(earlier, str)
         else say.listed(request["fragility"]),
     )
+    if basis := request.get("fragility_rate_mm_per_year"):
+        yield (
+            say("Fragility computed for", "フラジリティの前提"),
+            say(f"Corrosion of {given(basis)} mm a year", f"腐食速度 {given(basis)} mm/年"),
+        )
     initial, failure = given(costs["initial"]), given(costs["failure"])
     yield (
         say("Costs", "費用"),

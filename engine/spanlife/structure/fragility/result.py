@@ -11,35 +11,52 @@ if TYPE_CHECKING:
 
 
 class FragilityPoint(Output):
+    """The data and the curve at one level of shaking."""
+
     shaking: float
+    """In `intensity_unit`."""
     runs: int
+    """The number of your analyses at this shaking, or of samples."""
     failures: int
     """Of your runs, or of the samples, at this shaking."""
     observed_probability: float
+    """Failures over runs."""
     fitted_probability: float
+    """Of damage, by the fitted curve."""
 
 
 class SamplesLeftOut(Output):
     """Samples with no single shaking at which they fail, which the fit cannot use."""
 
     fail_without_shaking: int = 0
+    """The expression is negative at the weakest shaking."""
     never_fail: int = 0
+    """It is never negative."""
     undefined: int = 0
+    """It is not a number before it turns negative."""
     not_monotone: int = 0
+    """It turns negative, then positive again."""
 
 
 class FittedFragility(Output):
     """The lognormal law of the shaking that causes damage, for one mode at one stage of corrosion."""
 
     corroded_years: float
+    """The stage, as in the request."""
     source: Literal["sampling", "results"]
+    """Whether it was fitted to samples of a limit state, or to your own analyses."""
     mean: float
     """Arithmetic."""
     cov: float
+    """The coefficient of variation."""
     median: float
+    """The shaking that causes damage one time in two."""
     sigma_ln: float
+    """The standard deviation of its natural logarithm."""
     mean_standard_error: float
+    """From the finite number of samples or runs."""
     cov_standard_error: float
+    """From the finite number of samples or runs."""
     ks_distance: float | None = None
     """From sampling: the largest gap in probability between the samples and the curve."""
     deviance: float | None = None
@@ -47,13 +64,18 @@ class FittedFragility(Output):
     p_value: float | None = None
     """Of the deviance. Null with under three levels of shaking, or under five runs at any."""
     left_out: SamplesLeftOut = SamplesLeftOut()
+    """Counts of samples, by cause."""
     points: list[FragilityPoint]
+    """The observed and the fitted probabilities, from the weakest shaking."""
 
 
 class FragilityResult(AnalysisResult):
     """Tables: `fragility`, one row for each mode and stage, and `points`, with the observed and fitted shares."""
 
     intensity_unit: IntensityUnit | None
+    """As in the request."""
+    rate_mm_per_year: float | None = None
+    """As in the request: the corrosion rate that `corroded_years` assume."""
     fragility: dict[str, list[FittedFragility]]
     """By mode, from the least corroded stage."""
 

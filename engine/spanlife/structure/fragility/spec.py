@@ -35,6 +35,7 @@ Symbol = Annotated[str, StringConstraints(min_length=1, max_length=60)]
 Expression = Annotated[str, StringConstraints(min_length=1, max_length=2000)]
 Value = Annotated[float, Field(ge=-1e30, le=1e30)]
 CorrodedYears = Annotated[float, Field(ge=0, le=1e4)]
+CorrosionRate = Annotated[float, Field(ge=1e-6, le=100)]
 _FEW = Field(max_length=MAX_NAMES)
 
 
@@ -42,6 +43,7 @@ class RandomVariable(Input):
     """Give `cov` or `sd`. Variables are independent of each other."""
 
     distribution: Literal["normal", "lognormal"]
+    """A lognormal is never negative."""
     mean: Value
     """The arithmetic mean, for a lognormal too."""
     cov: Annotated[float, Field(ge=0, le=10)] | None = None
@@ -83,9 +85,13 @@ class ShakingResult(Input):
     """The outcome of some analyses at one level of shaking. Rows for the same stage and level are added up."""
 
     corroded_years: CorrodedYears = 0
+    """Years of average corrosion since it began."""
     shaking: Shaking
+    """In `intensity_unit`."""
     runs: Annotated[int, Field(ge=1, le=10**9)]
+    """The number of analyses."""
     failures: Annotated[int, Field(ge=0)]
+    """How many of them showed this damage."""
 
     @model_validator(mode="after")
     def _within_the_runs(self) -> Self:
@@ -132,7 +138,11 @@ class FragilityRequest(AnalysisRequest):
 
     intensity_unit: IntensityUnit | None = None
     """Of `a` and of `shaking`. A maintenance schedule that takes this job must be in the same unit."""
+    rate_mm_per_year: CorrosionRate | None = None
+    """The loss at each face of the bars that `corroded_years` assume. It changes no curve, but lets a maintenance
+    schedule use the curves at any other rate. One that takes this job warns if it is left out."""
     variables: Annotated[dict[Symbol, RandomVariable], _FEW] = {}
+    """By name, the uncertain quantities that expressions use."""
     formulas: Annotated[dict[Symbol, Expression], _FEW] = {}
     """Named parts, which modes and other formulas can use, in any order."""
     modes: Annotated[dict[Name, Expression], Field(max_length=MAX_MODES)] = {}
@@ -140,7 +150,9 @@ class FragilityRequest(AnalysisRequest):
     conditions: Annotated[list[CorrosionCondition], Field(min_length=1, max_length=MAX_STAGES)] = [
         CorrosionCondition(corroded_years=0)
     ]
+    """The stages of corrosion at which `modes` are sampled."""
     samples: Annotated[int, Field(ge=100, le=2_000_000)] = 50_000
+    """For each mode and stage."""
     seed: Seed = 0
     results: Annotated[
         dict[Name, Annotated[list[ShakingResult], Field(min_length=1, max_length=20_000)]], Field(max_length=MAX_MODES)

@@ -48,7 +48,12 @@ def study(request: FragilityRequest, progress: Progress) -> FragilityResult:
         progress(index / steps)
     warnings = [*_about_names(request, trees)]
     warnings += [notice for mode, rows in fragility.items() for notice in _about_fits(mode, rows, request.samples)]
-    return FragilityResult(intensity_unit=request.intensity_unit, fragility=fragility, warnings=warnings)
+    return FragilityResult(
+        intensity_unit=request.intensity_unit,
+        rate_mm_per_year=request.rate_mm_per_year,
+        fragility=fragility,
+        warnings=warnings,
+    )
 
 
 @contextmanager
