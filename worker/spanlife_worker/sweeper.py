@@ -1,4 +1,4 @@
-"""Mends what crashes and a lossy broker leave behind, and fires schedules. Every worker runs one."""
+"""Mends what crashes and a lossy broker leave behind, fires schedules and starts the courier. Every worker runs one."""
 
 import logging
 import threading
@@ -13,6 +13,7 @@ from spanlife_service.schedules.firing import fire_due_schedules
 from spanlife_service.settings import Settings
 from spanlife_service.store.database import Database, now
 from spanlife_service.store.tables import jobs
+from spanlife_worker.courier import Courier
 
 logger = logging.getLogger(__name__)
 
@@ -32,6 +33,7 @@ class Sweeper:
 
     def start(self) -> None:
         threading.Thread(target=self._sweep_for_ever, daemon=True, name="sweeper").start()
+        Courier(self._database).start()
 
     def _sweep_for_ever(self) -> None:
         while True:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from spanlife import InvalidInput, ServiceError, __version__
-from spanlife_service.cli import demo, keys, local, operate, remote
+from spanlife_service.cli import demo, keys, local, operate, remote, webhooks
 from spanlife_service.logs import redact
 from spanlife_service.problems import Problem
 
@@ -15,6 +15,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for _commands in (demo.app, local.app, operate.app):
     app.add_typer(_commands)
 app.add_typer(keys.app, name="keys")
+app.add_typer(webhooks.app, name="webhooks")
 app.add_typer(remote.app, name="remote")
 
 

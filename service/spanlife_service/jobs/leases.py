@@ -12,6 +12,7 @@ from spanlife.messages import Message
 from spanlife_service.jobs.results import PackedResult
 from spanlife_service.store.database import Database, now
 from spanlife_service.store.tables import jobs
+from spanlife_service.webhooks.outbox import announce
 
 MAX_ATTEMPTS = 3
 
@@ -116,7 +117,10 @@ def _requeue(connection: sa.Connection, which: sa.ColumnElement[bool], **values:
 
 
 def _end(connection: sa.Connection, which: sa.ColumnElement[bool], moment: datetime, **values: Any) -> int:
-    return _update(connection, which, finished_at=moment, lease_id=None, lease_until=None, **values)
+    end = jobs.update().where(which).values(finished_at=moment, lease_id=None, lease_until=None, **values)
+    ended = connection.scalars(end.returning(jobs.c.id)).all()
+    announce(connection, ended)
+    return len(ended)
 
 
 def _update(connection: sa.Connection, which: sa.ColumnElement[bool], **values: Any) -> int:

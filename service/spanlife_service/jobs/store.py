@@ -10,6 +10,7 @@ from spanlife_service.datasets.store import purge_unused
 from spanlife_service.problems import InUse, JobEnded, JobPending, NotFound
 from spanlife_service.store.database import Database, now, take_lock
 from spanlife_service.store.tables import jobs, schedules
+from spanlife_service.webhooks.outbox import announce
 
 JOB_COLUMNS = [jobs.c[name] for name in Job.model_fields]
 _BY_IDS = sa.select(*JOB_COLUMNS).where(jobs.c.id.in_(sa.bindparam("ids", expanding=True)))
@@ -54,7 +55,8 @@ def cancel_job(database: Database, job_id: str) -> Job:
     """Takes effect at once. A worker finds its lease gone at its next renewal, and stops."""
     with database.write() as connection:
         pending = jobs.update().where(jobs.c.id == job_id, jobs.c.status.in_(PENDING))
-        connection.execute(pending.values(status="cancelled", finished_at=now(connection), lease_id=None))
+        if connection.execute(pending.values(status="cancelled", finished_at=now(connection), lease_id=None)).rowcount:
+            announce(connection, [job_id])
         job = get_job(connection, job_id)
     if job.status != "cancelled":
         raise JobEnded(Message("job.too_late_to_cancel", job_id=job_id, status=status_in_words(job.status)))

@@ -18,6 +18,7 @@ from spanlife_service.schedules.store import schedule_row
 from spanlife_service.store.database import Database, now, take_lock
 from spanlife_service.store.parts import pack_json, unpack_json
 from spanlife_service.store.tables import job_inputs, jobs, schedules
+from spanlife_service.webhooks.outbox import announce
 
 logger = logging.getLogger(__name__)
 
@@ -51,9 +52,11 @@ def _fire(database: Database, schedule: sa.RowMapping) -> Job | None:
         if newest_job(connection, jobs.c.schedule == name, jobs.c.slot == slot):
             return None  # The slot came round again: a clock was set back, or the schedule was put as it fired.
         failed = {"status": "failed", "error": error.model_dump(), "finished_at": moment} if error else {}
-        return submission.insert_job(
+        job = submission.insert_job(
             connection, pinned, schedule=name, slot=slot, background=True, fingerprint=_fingerprint(schedule), **failed
         )
+        announce(connection, [job.id] if error else [])
+        return job
 
 
 def _following(schedule: sa.RowMapping, moment: datetime) -> datetime:

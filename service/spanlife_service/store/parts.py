@@ -81,7 +81,7 @@ class Stored:
 
         for start, content in self._parts(first_row):
             # By position, since Polars would take a name such as `*` for a pattern.
-            places = columns and [list(pl.read_parquet_schema(content)).index(name) for name in columns]
+            places = list(map(list(pl.read_parquet_schema(content)).index, columns)) if columns else None
             yield max(start, first_row), pl.read_parquet(content, columns=places).slice(max(first_row - start, 0))
 
     def whole(self) -> "pl.DataFrame":
