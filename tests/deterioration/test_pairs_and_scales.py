@@ -55,7 +55,7 @@ def test_a_named_scale_is_recognised_by_its_ratings(ratings, labels):
     assert default_scale(ratings.split())[0].labels == labels.split()
 
 
-@pytest.mark.parametrize("ratings", ["1 2 3 4 5", "1 3 7", "A B C", "good poor", "72.5 80"])
+@pytest.mark.parametrize("ratings", ["1 2 3 4 5", "1 3 7", "A B C", "sound worn", "1 2 3 8", "72.5 80"])
 def test_ratings_that_could_run_either_way_need_states(ratings):
     assert "from best to worst" in refusal(default_scale, ratings.split())
 

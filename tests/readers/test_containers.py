@@ -192,7 +192,7 @@ def test_row_with_a_field_too_few_or_too_many(row):
 
 def test_headings_are_named_when_unknown_or_doubtful():
     text = RECORDS.replace("asset_id", "Ref")
-    assert re.search("lacks asset_id.*'Ref'.*column=asset_id:", refusal(text))
+    assert re.search("lacks asset_id.*column=asset_id:Ref.*'Ref'", refusal(text))
     assert read(text, column="asset_id:ref").rows.equals(read(RECORDS).rows)
     assert "no column 'Reff'" in refusal(text, column="asset_id:Reff")
     assert "column=asset_id:" in refusal("id,bridge,date,rating\n1,A,2020,7\n")

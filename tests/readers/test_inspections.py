@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from benchmarks.inventory import HAZARDS, inventory
 from tests.readers.files import RECORDS, cells, delimited, read, refusal, skipped, warnings, workbook
 
+SEEN = ("asset_id", "rated", "in_latest_upload")
 PAIRS = "from_rating,to_rating,interval_years,traffic\n1,2,2.5,0.4\n2,,2,0.5\n"
 NBI = """STATE_CODE_001,STRUCTURE_NUMBER_008,RECORD_TYPE_005A,LOCATION_009,LAT_016,LONG_017,YEAR_BUILT_027,ADT_029,\
 STRUCTURE_KIND_043A,DECK_COND_058,SUPERSTRUCTURE_COND_059,CULVERT_COND_062,DATE_OF_INSPECT_090,INSPECT_FREQ_MONTHS_091
@@ -40,7 +41,7 @@ def test_one_column_per_year():
         ("A", "bridge", date(2012, 7, 1), "72", 1970),
         ("A", "bridge", date(2020, 7, 1), "68.5", 1970),
     ]
-    assert dataset.assets.rows() == [("A", True, True), ("B", False, True)]
+    assert dataset.assets.select(SEEN).rows() == [("A", True, True), ("B", False, True)]
     assert read(text).rows["date"][1] == date(2016, 10, 1)
 
 
@@ -60,7 +61,7 @@ def test_pairs():
     assert "holds pairs" in refusal(RECORDS, append_to=dataset)
 
 
-def test_repeat_is_dropped_and_later_value_wins():
+def test_repeat_is_dropped_and_the_worse_rating_wins():
     dataset = read("asset_id,date,rating\nA,2020,7\nA,2020,7\nB,2020,7\nB,2020,6\n")
     assert dataset.rows["rating"].to_list() == ["7", "6"]
     assert (skipped(dataset), warnings(dataset)) == ({"repeat": [3], "replaced": [4]}, ["values_replaced"])
@@ -75,7 +76,7 @@ def test_append():
         ("5", None, None),
         ("8", 1990, 80.25),
     ]
-    assert dataset.assets.rows() == [("007", True, True), ("B2", True, False), ("C3", False, True)]
+    assert dataset.assets.select(SEEN).rows() == [("007", True, True), ("B2", True, False), ("C3", False, True)]
     assert (dataset.report.rows, dataset.report.assets, warnings(dataset)) == (4, 2, ["values_replaced"])
 
 
@@ -103,9 +104,12 @@ def test_appending_matches_a_dictionary_and_accounts_for_every_row(first, second
     before = read(delimited([header, *first]))
     assert before.report.rows + sum(entry.count for entry in before.report.skipped) == len(first)
     dataset = read(delimited([header, *second]), append_to=before)
-    latest = {(asset, part, date(year, 7, 1)): rating for asset, part, year, rating in first + second if rating}
+    latest = {}
+    for rows in (first, second):
+        best_first = sorted(rows, key=lambda row: row[3], reverse=True)
+        latest |= {(asset, part, date(year, 7, 1)): rating for asset, part, year, rating in best_first if rating}
     assert dataset.rows.drop("year_built").rows() == [(*key, latest[key]) for key in sorted(latest)]
-    assert dataset.assets.rows() == [
+    assert dataset.assets.select(SEEN).rows() == [
         (asset, any(key[0] == asset for key in latest), any(row[0] == asset for row in second))
         for asset in sorted({row[0] for row in first + second})
     ]
@@ -128,7 +132,7 @@ def test_nbi():
 def test_nbi_saved_again_by_a_spreadsheet():
     rows = [line.split(",") for line in NBI.replace("\n02,", "\n2,").splitlines()]
     for content in (workbook({"nbi": rows}), delimited(rows), delimited(rows, delimiter=";").lower()):
-        assert read(content).rows.equals(read(NBI).rows)
+        assert read(content).rows.drop("location").equals(read(NBI).rows.drop("location"))
 
 
 @pytest.mark.parametrize(("old", "new"), [(",3,6,0,N,", ",3,X,0,N,"), (",717,", ",1317,"), (",313,3,6", ",3,6")])

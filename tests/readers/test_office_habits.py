@@ -63,7 +63,7 @@ def test_ditto_marks_stand_for_the_cell_above():
 def test_bridges_that_share_a_name_are_pointed_out():
     rows = "無名橋,A線,H28,Ⅰ\n無名橋,B線,R3,Ⅲ\n一の橋,A線,H28,Ⅰ\n一の橋,A線,R3,Ⅱ\n"
     dataset = read("橋梁名,路線名,点検年度,判定区分\n" + rows)
-    assert warnings(dataset) == ["names_shared"]
+    assert warnings(dataset) == ["names_shared", "id_shared"]
     assert "places: '無名橋'." in dataset.report.warnings[0].message
     assert warnings(read("管理番号,路線名,点検年度,判定区分\n" + rows)) == []
     assert read("Structure Ref,Structure Name,Year,BCI\nS1,Mill,2020,80\n").rows["asset_id"].to_list() == ["S1"]

@@ -108,7 +108,7 @@ def test_the_rows_of_several_sites_may_be_mixed():
         ("level,annual_rate\n1,0.1\n2,0.2\n", {"on_error": "skip"}, "line 3: The hazard curve rises at level 2"),
         ("level,annual_rate\n1,0.2\n1,0.1\n", {}, "another value"),
         ("level,annual_rate\n1,0.1\n", {}, "from 2 to"),
-        ("level,annual_rate\n0,0.2\n1,0.1\n", {}, "not a level"),
+        ("level,annual_rate\n-1,0.2\n1,0.1\n", {}, "not a level"),
         ("level (g),annual_rate\n1,0.2\n2,0.1\n", {"unit": "gal"}, "unit is g"),
         ("level (%g),annual_rate\n1,0.2\n2,0.1\n", {}, "other than g or gal"),
         ("level,probability\n1,0.2\n2,0.1\n", {}, "annual_probability"),

@@ -1,5 +1,6 @@
 """A dataset: a clean table, with the account of how its file was read."""
 
+import datetime
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -23,7 +24,7 @@ class ReadOptions(Input):
     """Settles what a file leaves open. Most files need none of these."""
 
     column: Annotated[list[Option], Field(max_length=100)] = []
-    """Which of the file's columns holds a field, as `asset_id:BridgeNo`. Repeatable."""
+    """Which of the file's columns holds a field, as `asset_id:BridgeNo`. Repeatable; `asset_id` twice joins two."""
     encoding: Option | None = None
     """The text encoding, such as `cp932`."""
     sheet: Option | None = None
@@ -36,6 +37,14 @@ class ReadOptions(Input):
     """A value that stands for "not rated". Repeatable."""
     on_error: Literal["refuse", "skip"] = "refuse"
     """Whether a damaged row refuses the whole file, or is skipped and counted."""
+    date: datetime.date | None = None
+    """The date of a survey whose rows have none."""
+    row_ids: bool = False
+    """Each row is a bridge of its own, where no column identifies one."""
+    interval_unit: Literal["years", "months", "days"] | None = None
+    """The unit of the interval between a pair's two ratings."""
+    same_day: Literal["worst", "last", "lowest", "highest"] | None = None
+    """Which of two ratings of one component on one day is kept. By default the worst, if the scale is known."""
     values: Literal["annual_rates", "probabilities"] | None = None
     """What a hazard file's numbers are."""
     unit: Literal["g", "gal"] | None = None
@@ -77,4 +86,12 @@ class Dataset:
     sha256: str = ""
     """Of the file. After an append: of the previous hash, in hex, followed by the new file's hash, in hex."""
     assets: "pl.DataFrame | None" = None
-    """For inspection records, every asset ever seen, rated or not: `asset_id`, `rated`, `in_latest_upload`."""
+    """For inspection records, every asset ever seen, rated or not: `asset_id`, `rated`, `in_latest_upload`.
+
+    `spanlife.readers.assets` interprets its other columns, which release 0.1 did not store.
+    """
+    endings: "pl.DataFrame | None" = None
+    """Each inspection that found a component not applicable (N): `asset_id`, `component`, `date`.
+
+    The component no longer exists, unless it has a later rating.
+    """

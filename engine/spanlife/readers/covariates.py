@@ -1,17 +1,20 @@
 """The columns of an inspection file that describe the asset: numbers where all their cells are, otherwise text."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import polars as pl
 
 from spanlife.core.notices import Notice, warning
 from spanlife.messages import Message
-from spanlife.readers.cells import NO_VALUE, blank_where, plain, without
+from spanlife.readers.cells import NO_VALUE, SPREADSHEET_ERROR, blank_where, plain, without
 from spanlife.readers.header import key_of
 from spanlife.readers.numbers import parse_numbers
-from spanlife.readers.spellings import as_stored, lookalikes
+from spanlife.readers.spellings import as_stored, component_key, lookalikes
 from spanlife.readers.table import Table
+from spanlife.readers.units import METRES, WITH_UNIT, stated_unit, units_of
 
+FREE_TEXT = ("name", "route", "feature_crossed", "location")
+"""Inventories respell these from year to year, and nothing is grouped by them."""
 _SAMPLED_CELLS = 1_000
 
 
@@ -23,12 +26,18 @@ def read_covariates(table: Table, names: Iterable[str]) -> dict[str, pl.Series]:
 
 def read_covariate(table: Table, name: str) -> pl.Series:
     cells = blank_where(without(table.cells[name], _empty_words(table)), ~table.ledger.kept)
+    spoilt = cells.str.contains(SPREADSHEET_ERROR)
+    table.ledger.warn_of(
+        spoilt, lambda rows: Message("numbers_unread.formulas", column=table.headings[name], rows=rows)
+    )
+    cells = blank_where(cells, spoilt)
     filled = cells.drop_nulls()
     sample = filled.gather_every(len(filled) // _SAMPLED_CELLS + 1).str.normalize("NFKC")
     is_code = filled.str.contains(r"^0[0-9]+$").any()
-    if is_code or 2 * sample.str.contains(r"^[-+−]?[0-9.,' ]+([eE][-+]?[0-9]+)?$").sum() < len(sample):
+    is_number = sample.str.contains(r"^[-+−]?[0-9.,' ]+([eE][-+]?[0-9]+)?$") | sample.str.contains(WITH_UNIT)
+    if is_code or 2 * is_number.sum() < len(sample):
         return plain(cells)
-    numbers = parse_numbers(table, name, cells)
+    numbers = _measures(table, name, cells)
     unread = cells.is_not_null() & numbers.is_null()
     if not unread.any():
         return numbers
@@ -41,11 +50,29 @@ def read_covariate(table: Table, name: str) -> pl.Series:
 
 def read_attribute(table: Table, name: str) -> pl.Series:
     """A column that a published layout defines as a number. What is not one is left empty."""
-    cells = without(table.cells[name], _empty_words(table))
-    numbers = parse_numbers(table, name, cells)
+    cells = table.cells[name]
+    if table.options.missing or cells.cast(pl.Float64, strict=False).is_finite().sum() < cells.count():
+        cells = without(cells, _empty_words(table))
+    numbers = _measures(table, name, cells)
     unread = cells.is_not_null() & numbers.is_null()
-    table.ledger.warn_of(unread, lambda rows: Message("numbers_unread", column=table.headings[name], rows=rows))
+    table.ledger.warn_of(unread, lambda rows: Message("numbers_unread.text", column=table.headings[name], rows=rows))
     return numbers
+
+
+def _measures(table: Table, name: str, cells: pl.Series) -> pl.Series:
+    """Numbers, which may each end in a unit. Lengths take the heading's unit; other units must all be the same."""
+    numbers = parse_numbers(table, name, cells)
+    if numbers.null_count() == cells.null_count():
+        return numbers
+    units, wanted = units_of(cells), stated_unit(table, name)
+    if units.is_null().all():
+        return numbers
+    factors = {wanted or units.drop_nulls().mode().sort()[0]: 1.0}
+    if wanted in METRES:
+        factors = {unit: metres / METRES[wanted] for unit, metres in METRES.items()}
+    numbers = parse_numbers(table, name, cells.str.normalize("NFKC").str.replace(WITH_UNIT, "${1}"))
+    factor = units.replace_strict(factors, default=None, return_dtype=pl.Float64).set(units.is_null(), 1)
+    return (numbers * factor).round_sig_figs(15)
 
 
 def _empty_words(table: Table) -> tuple[str, ...]:
@@ -53,17 +80,28 @@ def _empty_words(table: Table) -> tuple[str, ...]:
     return (*NO_VALUE, *(word.strip().lower() for word in table.options.missing if not any(map(str.isdigit, word))))
 
 
-def stack(previous: pl.DataFrame, added: pl.DataFrame) -> tuple[pl.DataFrame, list[Notice]]:
-    """One frame below the other. A column or a component keeps the spelling that the dataset has already."""
-    spellings = {key_of(name): name for name in previous.columns if name not in added.columns}
-    new = [name for name in added.columns if name not in previous.columns]
-    added = added.rename({name: spellings.pop(key_of(name)) for name in new if key_of(name) in spellings})
-    added = as_stored(previous, added, "component")
+def stack(
+    previous: pl.DataFrame, added: pl.DataFrame, known: Collection[str] = ()
+) -> tuple[pl.DataFrame, list[Notice]]:
+    """One frame below the other. A column or a component keeps the spelling that the dataset has already.
+
+    The `known` columns keep their own names too.
+    """
+    new = {key_of(name): name for name in added.columns if name not in previous.columns}
+    sources = {key_of(name): name for name in added.columns if name in known} | new
+    copies = {
+        name: sources[key_of(name)]
+        for name in previous.columns
+        if name not in added.columns and key_of(name) in sources
+    }
+    stored = {key_of(name) for name in previous.columns if name in copies or name in known}
+    added = added.with_columns(**copies).drop(name for key, name in new.items() if key in stored and name not in known)
+    added = as_stored(previous, added, "component", component_key)
     mixed = [name for name, dtype in added.schema.items() if previous.schema.get(name, dtype) != dtype]
     frames = [frame.with_columns(_as_text(frame[name]) for name in mixed) for frame in (previous, added)]
     warnings = [warning("mixed_column.between_uploads", columns=mixed)] if mixed else []
-    return pl.concat(frames, how="diagonal", rechunk=False), warnings + lookalikes(*frames)
+    return pl.concat(frames, how="diagonal", rechunk=False), warnings + lookalikes(frames[0], frames[1], FREE_TEXT)
 
 
 def _as_text(column: pl.Series) -> pl.Series:
-    return column.cast(pl.String).str.strip_suffix(".0") if column.dtype.is_numeric() else column
+    return column.cast(pl.String).str.strip_suffix(".0") if column.dtype.is_numeric() else column.cast(pl.String)

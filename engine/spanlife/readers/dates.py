@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime, timedelta
 import polars as pl
 
 from spanlife.messages import Message
-from spanlife.readers.cells import by_distinct, without
+from spanlife.readers.cells import by_distinct, each_distinct, reject_formulas, without
 from spanlife.readers.header import key_of
 from spanlife.readers.table import Table
 
@@ -41,6 +41,8 @@ _NAMED_MONTH = [
         rf"(?P<year>\d{{4}})_(?P<month>[a-z]{{3,9}})(?:_{_DAY})?",
     )
 ]
+_MONTH_AND_YEAR = re.compile(r"(\d{1,2})[-/]?(\d\d)")
+_DAYS_TO_1904 = 1462
 _SERIAL = re.compile(r"[1-6]\d{4}(\.\d+)?")
 _MILLISECONDS = re.compile(r"-?\d{12,13}")
 
@@ -65,14 +67,11 @@ def parse_month_year(text: str) -> date | None:
 
 def read_dates(table: Table, name: str, first: Callable[[str], date | None] = lambda _: None) -> pl.Series:
     """Inspection dates, null where the cell is empty. A row with anything else is damaged. `first` is tried first."""
-    cells = without(table.cells[name])
-    order, fiscal = table.options.date_order or _evident_order(table, name), is_fiscal(table.headings[name])
-    dates = by_distinct(
-        cells,
-        lambda texts: pl.Series(
-            [first(text) or parse_date(text, order, fiscal=fiscal) for text in texts], dtype=pl.Date
-        ),
-    )
+    reject_formulas(table, name)
+    cells = by_distinct(table.cells[name], lambda texts: _serials_from_1900(table, without(texts)))
+    order = table.options.date_order or _evident_order(table, name, cells, first)
+    fiscal = is_fiscal(table.headings[name])
+    dates = each_distinct(cells, lambda text: first(text) or parse_date(text, order, fiscal=fiscal), pl.Date)
     unread = cells.is_not_null() & (dates.dt.year() < _FIRST_INSPECTION_YEAR).fill_null(True)
     if order:
         table.reject(unread, name, lambda cell: Message("reader.not_a_date_in_order", cell=cell, order=order))
@@ -85,15 +84,55 @@ def read_dates(table: Table, name: str, first: Callable[[str], date | None] = la
     return dates
 
 
+def short_dates(table: Table, name: str) -> Callable[[str], date | None]:
+    """How to read a column of a month and a two-digit year, such as 0718 or 07/18. For any other, it gives None."""
+    cells = without(table.cells[name].filter(table.ledger.kept).unique(maintain_order=True)).drop_nulls()
+    parts = {
+        text: (found[1], found[2])
+        for text in cells
+        if (found := _MONTH_AND_YEAR.fullmatch(_tidy(text).removesuffix(".0")))
+    }
+    heading, order = key_of(table.headings[name]), table.options.date_order
+    year_first = "yymm" in heading or (order == "ymd" and "mmyy" not in heading)
+    if year_first:
+        parts = {text: (month, year.zfill(2)) for text, (year, month) in parts.items()}
+    dates = {text: day for text, (month, year) in parts.items() if (day := parse_month_year(month + year))}
+    is_stated = "yymm" in heading or "mmyy" in heading
+    # A column of years, such as 2011, could also be taken for a year and a month.
+    if (
+        2 * len(dates) <= len(cells)
+        or "mmdd" in heading
+        or (not is_stated and all(re.fullmatch(r"(19|20)\d\d", _tidy(text)) for text in dates))
+    ):
+        return lambda _: None
+    if not is_stated and not order:
+        text = next(iter(dates))
+        if all(1 <= int(year) <= 12 for _, year in parts.values()):
+            message = Message("reader.date_ambiguous", cell=text, options=["`date_order=mdy`", "`date_order=ymd`"])
+            raise table.ledger.refusal((table.cells[name] == text).arg_true()[0], message, table.headings[name])
+        table.ledger.warn(Message("month_year_dates", column=table.headings[name], cell=text, date=dates[text]))
+    return dates.get
+
+
+def _serials_from_1900(table: Table, cells: pl.Series) -> pl.Series:
+    """A date in a Japanese era's format reaches us as the workbook's own count of days."""
+    if not table.source.counts_from_1904:
+        return cells
+    shifted = (cells.cast(pl.Float64, strict=False) + _DAYS_TO_1904).cast(pl.String)
+    return shifted.zip_with(cells.str.contains(f"^{_SERIAL.pattern}$").fill_null(False), cells)
+
+
 def join_date_parts(table: Table, name: str) -> None:
     """Where column `name` has a bare year, completes it from the table's columns of months and days."""
     month, day = (
         next((other for other in table.others if re.fullmatch(pattern, key_of(other))), None)
-        for pattern in ("(inspection)?month|(点検)?月", "(inspection)?day|日")
+        for pattern in ("(insp(ection)?)?(month|mo)|(点検)?月", "(inspection)?day|日")
     )
     if month is None:
         return
     year, months = (_digits(table.cells[part]) for part in (name, month))
+    if table.headings[name].isascii():  # Under a Japanese heading, two digits would be an era's year.
+        year = each_distinct(year, lambda text: str(_full_year(text)) if re.fullmatch("[0-9]{1,2}", text) else text)
     if is_fiscal(table.headings[name]):
         # Japan's fiscal year starts in April, so its last three months lie in the next calendar year.
         year = (year.cast(pl.Int64, strict=False) + (months.cast(pl.Int64, strict=False) < 4)).cast(pl.String)
@@ -109,15 +148,15 @@ def _digits(cells: pl.Series) -> pl.Series:
 
 def read_years(table: Table, name: str) -> pl.Series:
     """Years, such as of building. One that is not known exactly is null."""
-    cells = without(table.cells[name])
-    years = by_distinct(cells, lambda texts: pl.Series([_year(text) for text in texts], dtype=pl.Int64))
+    cells = by_distinct(table.cells[name], lambda texts: _serials_from_1900(table, without(texts)))
+    years = each_distinct(cells, _year, pl.Int64)
     unread = years.is_null() & ~cells.str.contains(r"^0+(\.0*)?$")
     table.ledger.warn_of(unread, lambda rows: Message("years_unread", column=table.headings[name], rows=rows))
     return years
 
 
 def is_fiscal(heading: str) -> bool:
-    return re.search(r"年度|fiscal|^fy$", heading, re.IGNORECASE) is not None
+    return re.search(r"年度|nendo|fiscal|^fy$", heading, re.IGNORECASE) is not None
 
 
 def _year(text: str) -> int | None:
@@ -127,13 +166,12 @@ def _year(text: str) -> int | None:
     return years.pop() if years and not re.fullmatch(r"(\d\d?[-/.]){2}\d\d|.*[a-z]{3}.*\D\d\d", text) else None
 
 
-def _evident_order(table: Table, name: str) -> str | None:
+def _evident_order(table: Table, name: str, cells: pl.Series, first: Callable[[str], date | None]) -> str | None:
     """The order of day, month and year, if the column's dates leave only one reading."""
-    cells = table.cells[name]
     texts = [
         text
         for text in cells.filter(table.ledger.kept).drop_nulls().unique(maintain_order=True)
-        if _THREE_NUMBERS.fullmatch(_tidy(text))
+        if _THREE_NUMBERS.fullmatch(_tidy(text)) and not first(text)
     ]
     readings = {text: {order: parse_date(text, order) for order in ORDERS} for text in texts}
     readings = {text: dates for text, dates in readings.items() if any(dates.values())}

@@ -41,10 +41,7 @@ def read_text(content: bytes, options: ReadOptions) -> Text:
 
 
 def decode(content: bytes, encoding: str | None = None) -> Text:
-    """A byte-order mark wins over `encoding`, since it cannot be there by chance."""
-    named = _known(encoding) if encoding else None
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    if chosen := marked or named or _unmarked_utf16(content):
+    if chosen := stated_encoding(content, encoding):
         return _decode_as(content, chosen)
     try:
         return Text(content.decode(), "utf-8")
@@ -53,6 +50,21 @@ def decode(content: bytes, encoding: str | None = None) -> Text:
     if declared := _DECLARED.match(content):
         return _decode_as(content, _known(declared[1].decode()))
     return _legacy(content, line)
+
+
+def decode_or_latin1(content: bytes) -> Text:
+    """For a file whose stray bytes can only be in names, where they do no harm."""
+    try:
+        return Text(content.decode(), "utf-8")
+    except UnicodeDecodeError:
+        return Text(content.decode("latin-1"), "latin-1")
+
+
+def stated_encoding(start: bytes, encoding: str | None) -> str | None:
+    """A byte-order mark wins over `encoding`, since it cannot be there by chance."""
+    named = _known(encoding) if encoding else None
+    marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    return marked or named or _unmarked_utf16(start)
 
 
 def _known(encoding: str) -> str:

@@ -4,15 +4,23 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
 
+from spanlife.core.datasets import ReadOptions
 from spanlife.core.errors import InvalidInput
 from spanlife.messages import Message
 from spanlife.readers import limits
+from spanlife.readers.formats.delimited import Mend
 from spanlife.readers.formats.grid import Grid
 
+ID_IN_PARTS = "asset_id"
+"""The field that may be named twice."""
 _LONGEST_HEADING = 200
 _ROWS_PAST_A_HEADER = 10
+_FIGURE = re.compile(r"[-+]?\d[\d.,/: -]*")
+_YEAR_OR_DATE = re.compile(r"(1[89]|20)\d\d(\.0|[-/]\d\d?[-/]\d[\d: ]*)?")
+
+Named = Mapping[str, list[str]]
+"""The option `column`: the heading of each field. An ID in parts has several."""
 
 
 def key_of(heading: str) -> str:
@@ -34,6 +42,10 @@ class Field:
         self.name = name
         self._patterns = [re.compile(pattern) for pattern in ((key_of(name), *aliases) if by_name else aliases)]
 
+    def also(self, *aliases: str) -> "Field":
+        """With more aliases, which count only where none of the others is found."""
+        return Field(self.name, *(pattern.pattern for pattern in self._patterns), *aliases, by_name=False)
+
     def find(self, keys: Mapping[int, str]) -> list[int]:
         ranks = ([index for index, key in keys.items() if pattern.fullmatch(key)] for pattern in self._patterns)
         return next(filter(None, ranks), [])
@@ -48,11 +60,19 @@ class Layout:
     series: Callable[[str], object] | None = None
     """Tells by its heading a column of a family, such as one per year. The layout needs at least one."""
     series_name: Message | None = None
+    series_holds: Callable[[list[list[str]]], bool] | None = None
+    """Whether the first cells of those columns are what the family should hold."""
     format: str | None = None
     """The name of a published layout, which is reported in place of the file's format."""
     reads_others: bool = True
+    is_rare: bool = False
+    """A refusal does not list it."""
     signature: bytes | None = None
     """How a published file starts whose fields are never quoted, and whose columns of interest are ASCII."""
+    mend: Mend | None = None
+    """For such a file's rows with too many fields."""
+    streamed: Callable[[bytes, ReadOptions], Grid | None] | None = None
+    """Reads a published file that is no flat table. None for any other file."""
     apostrophe_quotes: str | None = None
     """A heading that marks a published file whose text may stand between apostrophes."""
 
@@ -76,6 +96,12 @@ class Header:
     """The columns that each field may be in."""
     names: list[str]
     """The headings, as the option `column` renames them."""
+    below: list[list[str]]
+    """The first rows under it."""
+
+    def sample(self, index: int) -> list[str]:
+        """The first cells of a column that are not empty."""
+        return [cell for row in self.below if index < len(row) and (cell := row[index].strip())]
 
     @property
     def others(self) -> list[int]:
@@ -85,89 +111,96 @@ class Header:
     @property
     def lacking(self) -> list[str]:
         names = [field.name for field in self.layout.required if field.name not in self.found]
-        in_series = self.layout.series
-        if in_series and not any(in_series(self.names[index]) for index in self.others):
-            names.append(self.layout.series_name or "")
+        if in_series := self.layout.series:
+            series, holds = [index for index in self.others if in_series(self.names[index])], self.layout.series_holds
+            if not series or (holds and not holds([self.sample(index) for index in series])):
+                names.append(self.layout.series_name or "")
         return names
 
 
-def named_columns(options: Sequence[str], layouts: Sequence[Layout]) -> dict[str, str]:
+def named_columns(options: Sequence[str], layouts: Sequence[Layout]) -> Named:
     """The `column` options, as the heading of each field. A field that no layout knows renames another column."""
-    named: dict[str, str] = {}
+    named: dict[str, list[str]] = {}
     known = {key_of(field.name): field.name for layout in layouts for field in layout.fields}
     for option in options:
         name, _, heading = (part.strip() for part in option.partition(":"))
         name = known.get(key_of(name), name)
         if not name or not heading:
             raise InvalidInput(Message("reader.column_option_form", option=option), "column")
-        if name in named or heading in named.values():
+        if (name in named and name != ID_IN_PARTS) or any(heading in given for given in named.values()):
             raise InvalidInput(Message("reader.column_option_twice", option=option), "column")
-        named[name] = heading
+        named.setdefault(name, []).append(heading)
     return named
 
 
-def find_header(grid: Grid, layouts: Sequence[Layout], named: Mapping[str, str]) -> Header | None:
+def find_header(grid: Grid, layouts: Sequence[Layout], named: Named) -> Header | None:
     """The row that is most like a header, whether or not it completes a layout.
 
     The first row that completes one will not do: a title, or a row of data, can do so by chance.
     """
     layouts = _with_fields(layouts, named)
+    rows = [[_tidy(cell) for cell in cells[: limits.COLUMNS.most + 1]] for cells in grid.head]
     candidates: list[Header] = []
     above: list[str] = []
-    last_row = len(grid.head)
-    for row, cells in enumerate(grid.head):
-        own = [_tidy(cell) for cell in cells[: limits.COLUMNS.most + 1]]
-        header = _header_at(row, _under(above, own), layouts, named) if any(own) else None
+    last_row, widest = len(rows) if grid.source.is_page else 0, 0
+    for row, own in enumerate(rows):
+        if widest >= max(2, 0.6 * _width(own)) and _is_data(rows, row, layouts):
+            above = []
+            continue
+        header = _header_at(rows, row, _under(above, own), layouts, named) if any(own) else None
         complete = header is not None and is_complete(header, named)
         candidates += [header] if header else []
         last_row = min(last_row, row + _ROWS_PAST_A_HEADER) if complete else last_row
-        if row == last_row or (header and header.layout.format):
+        if row >= last_row or (header and header.layout.format):
             break
-        above = [] if complete else own
-    return max(candidates, key=lambda header: closeness(header, named), default=None)
+        above, widest = [] if complete else own, max(widest, _width(own))
+    best = max(candidates, key=lambda header: closeness(header, named), default=None)
+    if best is not None and not is_complete(best, named) and len(best.found) < 2:
+        # Too little is recognised to go by: a single cell of data, such as "Bridge", would do as well.
+        return next(header for header in candidates if _width(header.headings) >= 0.8 * widest)
+    return best
 
 
-def closeness(header: Header, named: Mapping[str, str]) -> tuple[int, bool, int]:
+def _width(cells: list[str]) -> int:
+    return len(set(cells) - {""})
+
+
+def _is_data(rows: list[list[str]], row: int, layouts: Sequence[Layout]) -> bool:
+    """Whether a row has a figure that cannot be a heading, or a year or a date in a column of such."""
+    neighbours = [*rows[max(row - 1, 0) : row], *rows[row + 1 : row + 2]]
+    for index, cell in enumerate(rows[row]):
+        if not _FIGURE.fullmatch(cell):
+            continue
+        beside = [other[index] for other in neighbours if index < len(other)]
+        if _YEAR_OR_DATE.fullmatch(cell):
+            if any(map(_YEAR_OR_DATE.fullmatch, beside)) and cell not in beside:
+                return True
+        elif not any(layout.series and layout.series(cell) for layout in layouts):
+            return True
+    return False
+
+
+def closeness(header: Header, named: Named) -> tuple[int, bool, int]:
     complete = is_complete(header, named)
-    return (
-        len(header.found) + (complete and header.layout.series is not None),
-        complete,
-        len(set(header.headings) - {""}),
-    )
+    return len(header.found) + (complete and header.layout.series is not None), complete, _width(header.headings)
 
 
-def is_complete(header: Header, named: Mapping[str, str]) -> bool:
+def is_complete(header: Header, named: Named) -> bool:
     """A published layout is known by its own headings, and gives way if the caller names a field that it lacks."""
     required = {field.name for field in header.layout.required}
     overruled = header.layout.format is not None and (required <= set(named) or not set(named) <= set(header.found))
-    return not header.lacking and not _absent(header, named) and not overruled
+    return not header.lacking and not absent_columns(header, named) and not overruled
 
 
-def refusal(header: Header | None, layouts: Sequence[Layout], named: Mapping[str, str]) -> InvalidInput:
-    """Why `header`, the closest that there is, does not serve."""
-    if header is None:
-        return InvalidInput(Message("reader.empty_file"))
-    shown = [heading[:40] for heading in header.headings if heading]
-    if absent := _absent(header, named):
-        return InvalidInput(Message("reader.no_such_column", absent=absent, columns=shown), "column")
-    example = next((field.name for field in header.layout.required if field.name in header.lacking), None)
-    remedy = Message("reader.name_the_column", field=example) if example else ""
-    needs = [layout.needs for layout in layouts if layout.format is None]
-    expected = reduce(lambda first, second: Message("reader.either_layout", first=first, second=second), needs)
-    return InvalidInput(
-        Message("reader.lacks_columns", lacking=header.lacking, columns=shown, needs=expected, remedy=remedy)
-    )
-
-
-def check_unambiguous(header: Header) -> None:
+def check_unambiguous(header: Header, named: Named) -> None:
     limits.COLUMNS.check(len(header.headings))
     for name, indices in header.found.items():
-        if len(indices) > 1:
+        if len(indices) > len(named.get(name, [name])):
             headings = [header.headings[index] for index in indices]
             raise InvalidInput(Message("reader.ambiguous_columns", columns=headings, field=name))
 
 
-def _with_fields(layouts: Sequence[Layout], named: Mapping[str, str]) -> list[Layout]:
+def _with_fields(layouts: Sequence[Layout], named: Named) -> list[Layout]:
     """The layouts that have every field that the caller named."""
     names = [{field.name for field in layout.fields} for layout in layouts]
     wanted = {
@@ -178,15 +211,25 @@ def _with_fields(layouts: Sequence[Layout], named: Mapping[str, str]) -> list[La
     return [layout for layout, own in zip(layouts, names, strict=True) if wanted <= own] or list(layouts)
 
 
-def _header_at(row: int, headings: list[str], layouts: Sequence[Layout], named: Mapping[str, str]) -> Header | None:
+def _header_at(
+    rows: list[list[str]], row: int, headings: list[str], layouts: Sequence[Layout], named: Named
+) -> Header | None:
     """The row as the header of the first layout that it completes, or else of the plain one that it is nearest."""
-    chosen = {name: _columns_called(heading, headings) for name, heading in named.items()}
+    chosen = {
+        name: [index for heading in given for index in _columns_called(heading, headings)]
+        for name, given in named.items()
+    }
     renamed = {index: name for name, indices in chosen.items() for index in indices}
     names = [renamed.get(index, heading) for index, heading in enumerate(headings)]
-    free = {index: key_of(heading) for index, heading in enumerate(headings) if heading and index not in renamed}
+    # Open-data portals number their rows in a column `_id`, which must not pass for an ID.
+    free = {
+        index: "rowid" if heading == "_id" else key_of(heading)
+        for index, heading in enumerate(headings)
+        if heading and index not in renamed
+    }
     plain = []
     for layout in layouts:
-        header = Header(layout, row, headings, _assign(layout, free, chosen), names)
+        header = Header(layout, row, headings, _assign(layout, free, chosen), names, rows[row + 1 :])
         if is_complete(header, named):
             return header
         plain += [] if layout.format else [header]
@@ -218,5 +261,5 @@ def _columns_called(name: str, headings: Sequence[str]) -> list[int]:
     return exact or [index for index, heading in enumerate(headings) if heading and key_of(heading) == key_of(name)]
 
 
-def _absent(header: Header, named: Mapping[str, str]) -> list[str]:
-    return [heading for heading in named.values() if not _columns_called(heading, header.headings)]
+def absent_columns(header: Header, named: Named) -> list[str]:
+    return [heading for given in named.values() for heading in given if not _columns_called(heading, header.headings)]

@@ -32,6 +32,10 @@ class Ledger:
     def skipped(self) -> list[Skipped]:
         return list(self._skipped.values())
 
+    @property
+    def has_damage(self) -> bool:
+        return bool(self._faults)
+
     def among_kept(self, mask: pl.Series) -> pl.Series:
         return mask.fill_null(False) & self.kept
 
@@ -78,7 +82,7 @@ class Ledger:
         faults = [fault for _, fault in sorted(self._faults, key=lambda entry: entry[0])[:SHOWN_LINES]]
         if faults and not (self._skips_damaged and self.kept.any()):
             count = self._skipped["damaged"].count
-            if self._skips_damaged:
+            if not self.kept.any():
                 raise InvalidInput.of([*faults, Fault(Message("reader.all_damaged", count=count))])
             raise InvalidInput.of([*faults, Fault(Message("reader.some_damaged", count=count))])
         if not self.kept.any():

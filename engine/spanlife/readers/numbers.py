@@ -7,14 +7,12 @@ import polars as pl
 
 from spanlife.core.errors import InvalidInput
 from spanlife.messages import Message
-from spanlife.readers.cells import blank_where, without
-from spanlife.readers.header import key_of
+from spanlife.readers.cells import blank_where, reject_formulas, without
 from spanlife.readers.ledger import shown
 from spanlife.readers.table import Table
+from spanlife.readers.units import PER_YEAR, stated_unit, time_unit
 
 MILLIMETRES = ("mm",)
-YEARS = ("years", "year", "yrs", "yr", "y", "年")
-_KNOWN_UNITS = {*MILLIMETRES, *YEARS, "cm", "m", "in", "inch", "ft", "month", "months", "day", "days", "月", "日"}
 
 _EXPONENT = r"([eE][+-]?[0-9]+)?"
 _WITH_POINT = rf"^[+-]?([0-9]+|[1-9][0-9]{{0,2}}(,[0-9]{{3}})+)?(\.[0-9]*)?{_EXPONENT}$"
@@ -37,12 +35,11 @@ def read_numbers(
 
     A cell may end in one of `units`. With `percent`, 40% is 0.4, and so is 40 under a heading that says %.
     """
-    unit = key_of(table.units.get(name, ""))
-    if units and unit in _KNOWN_UNITS and unit not in units:
-        raise InvalidInput(
-            Message("reader.wrong_unit", unit=table.units[name], wanted=units[0]), column=table.headings[name]
-        )
+    unit = stated_unit(table, name)
+    if units and unit and unit not in units:
+        raise InvalidInput(Message("reader.wrong_unit", unit=unit, wanted=units[0]), column=table.headings[name])
     cells = without(table.cells[name], empty_words).str.normalize("NFKC")
+    reject_formulas(table, name)
     if required:
         table.reject(cells.is_null(), name, Message("reader.number_empty"))
     suffixes = "|".join(map(re.escape, [*units, *["%"] * percent]))
@@ -65,25 +62,36 @@ def _fractions(table: Table, name: str, numbers: pl.Series, is_percent: pl.Serie
 
 
 def read_counts(table: Table, name: str, *, required: bool = True, empty_words: tuple[str, ...] = ()) -> pl.Series:
+    merged = pl.Series([line for lines in table.merged.get(name, ()) for line in lines], dtype=pl.Int64)
+    is_merged = table.ledger.lines.is_in(merged.implode()) & table.cells[name].str.contains("[1-9１-９]")
+    table.reject(is_merged, name, lambda cell: Message("reader.count_merged", cell=cell))
     counts = read_numbers(table, name, whole=True, required=required, empty_words=empty_words)
     table.reject(~counts.is_between(0, 1e9), name, lambda cell: Message("reader.not_a_count", cell=cell))
     return counts.cast(pl.Int64, strict=False)
 
 
+def read_durations(table: Table, name: str, *, unit: str | None = None, required: bool = True) -> pl.Series:
+    """Lengths of time, in years. The file may give them in months or days, if it or `unit` says so."""
+    period = PER_YEAR[time_unit(table, name) or unit or "years"]
+    return read_numbers(table, name, units=period.spellings, required=required) / period.in_a_year
+
+
 def read_ages(table: Table, *, required: bool = True) -> pl.Series:
-    ages = read_numbers(table, "age_years", units=YEARS, required=required)
+    ages = read_durations(table, "age_years", required=required)
     table.reject(~ages.is_between(0, 1000), "age_years", lambda cell: Message("reader.not_an_age", cell=cell))
     return ages
 
 
 def parse_numbers(table: Table, name: str, cells: pl.Series, *, whole: bool = False) -> pl.Series:
     """Null where a cell is not a finite number. Refuses the file if nothing tells what 1,234 or 1.234 means."""
-    points_are_decimal = _points_are_decimal(table)
     numbers = cells.cast(pl.Float64, strict=False)
-    if numbers.null_count() == cells.null_count() and (points_are_decimal or not cells.str.contains(r"\.").any()):
+    # Only a point before exactly three digits could be a thousands mark.
+    if numbers.null_count() == cells.null_count() and (
+        not cells.str.contains(r"\.[0-9]{3}($|[eE])").any() or _points_are_decimal(table)
+    ):
         return blank_where(numbers, ~numbers.is_finite())
     point, comma = _both_readings(cells)
-    if points_are_decimal:
+    if _points_are_decimal(table):
         comma = blank_where(comma, numbers.is_not_null())
     open_rows = table.ledger.among_kept(point != comma)
     if not open_rows.any():

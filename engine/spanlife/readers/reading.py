@@ -7,7 +7,26 @@ from typing import Protocol, cast, get_args
 
 from spanlife.core.datasets import MAX_FILE_BYTES, Dataset, Kind, ReadOptions
 from spanlife.core.errors import InvalidInput, LimitExceeded
+from spanlife.core.notices import Notice
 from spanlife.messages import Message
+from spanlife.messages.entries import catalogue
+
+_LASTING = {
+    "damaged_rows_skipped",
+    "columns_ignored",
+    "year_columns_unused",
+    "numbers_unread",
+    "years_unread",
+    "values_replaced.same_day",
+    "id_shared",
+    "names_shared",
+    "no_state",
+    "year_as_date",
+    "not_mean_hazard",
+    "reader.earlier_upload",
+}
+"""Codes, or the IDs of single messages."""
+_MOST_EARLIER = 30
 
 
 class KindReader(Protocol):
@@ -31,10 +50,29 @@ def read_file(content: bytes, kind: Kind, options: ReadOptions, previous: Datase
     if previous is not None and previous.report.kind != kind:
         raise InvalidInput(Message("reader.other_kind", held=previous.report.kind, kind=kind), "kind")
     reader = cast(KindReader, importlib.import_module(f"spanlife.readers.kinds.{kind}"))
-    dataset, sha256 = reader.read(content, options), hashlib.sha256(content).hexdigest()
-    if previous is not None:
-        # A shallow copy, so that columns are freed as they are merged unless the caller still holds them.
-        previous = replace(previous, rows=previous.rows.clone())
-        dataset = reader.append(previous, dataset)
-        sha256 = hashlib.sha256((previous.sha256 + sha256).encode()).hexdigest()
-    return replace(dataset, sha256=sha256)
+    dataset = replace(reader.read(content, options), sha256=hashlib.sha256(content).hexdigest())
+    if previous is None:
+        return dataset
+    # A shallow copy, so that columns are freed as they are merged unless the caller still holds them.
+    previous = replace(previous, rows=previous.rows.clone())
+    sha256 = hashlib.sha256((previous.sha256 + dataset.sha256).encode()).hexdigest()
+    dataset = reader.append(previous, dataset)
+    warnings = [*dataset.report.warnings, *_still_true(previous.report.warnings, dataset.report.warnings)]
+    return replace(dataset, sha256=sha256, report=dataset.report.model_copy(update={"warnings": warnings}))
+
+
+def _still_true(earlier: list[Notice], new: list[Notice]) -> list[Notice]:
+    """The warnings of earlier uploads about data that are still lost or in doubt, the latest first."""
+    said = {each.message for each in new}
+    lasting = (each for each in earlier if _LASTING & {each.code, each.message_id} and each.message not in said)
+    kept = {marked.message: marked for marked in map(_as_earlier, lasting)}
+    # One file's lost rows must not be pushed out by many files' unread columns.
+    return sorted(kept.values(), key=lambda each: each.severity != "action")[:_MOST_EARLIER]
+
+
+def _as_earlier(notice: Notice) -> Notice:
+    if notice.message_id == "reader.earlier_upload":
+        return notice
+    inner = Message.restore(notice.message_id, notice.params) if notice.message_id in catalogue() else notice.message
+    message = Message("reader.earlier_upload", message=inner)
+    return notice.model_copy(update={"message": str(message), "message_id": message.id, "params": message.params})

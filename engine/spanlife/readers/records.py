@@ -1,18 +1,21 @@
 """Inspection records: one for each asset, component and date, whichever layout or upload they came from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import polars as pl
 
 from spanlife.core.datasets import Dataset, Skipped
 from spanlife.core.notices import Notice, warning
-from spanlife.readers import limits
+from spanlife.core.ratings import US_FORMATS
+from spanlife.messages import Message
+from spanlife.readers import assets, identities, limits
+from spanlife.readers.attributes import KNOWN_NAMES
 from spanlife.readers.covariates import stack
-from spanlife.readers.ledger import Ledger
+from spanlife.readers.merging import KEY, Merged, merge, precedence
+from spanlife.readers.suspects import suspect_zeros
 from spanlife.readers.table import Table
 
-KEY = ("asset_id", "component", "date")
 COLUMNS = (*KEY, "rating", "year_built")
 WHOLE_BRIDGE = "bridge"
 
@@ -24,6 +27,12 @@ class Rated:
     ratings: pl.Series
     component: pl.Series | str
     date: pl.Series | pl.Expr
+    absent: pl.Series | None = None
+    """The rows that say that the bridge has no such component."""
+
+    def keys(self, asset_ids: pl.Series) -> pl.DataFrame:
+        component = pl.lit(self.component) if isinstance(self.component, str) else self.component
+        return asset_ids.to_frame("asset_id").with_columns(component=component, date=self.date)
 
 
 @dataclass(frozen=True)
@@ -32,21 +41,22 @@ class Records:
 
     asset_ids: pl.Series
     rated: Sequence[Rated]
-    attributes: Mapping[str, pl.Series]
-    """`year_built` and the covariates."""
+    attributes: dict[str, pl.Series]
+    """`year_built` and the covariates. `dataset_of` empties it, to spare memory."""
     origins: Mapping[str, str]
     seen: pl.Series
     """The rows whose assets are remembered, even if they have no rating."""
+    former_ids: pl.Series | None = None
+    """The IDs that a renumbered bridge had, joined by bars."""
+    deleted: Sequence[str] = ()
+    """The assets that the file strikes out."""
 
 
-@dataclass
-class _Merged:
-    rows: pl.DataFrame
-    repeats: pl.Series
-    """Positions, before merging, of the rows that repeat the rating of the row before them."""
-    replaced: pl.Series
-    """Positions of the rows whose rating a later row overruled."""
-    warnings: list[Notice] = field(default_factory=list)
+@dataclass(frozen=True)
+class FileRecords(Dataset):
+    """One file's records, with what matters only if they are appended."""
+
+    deleted: Sequence[str] = ()
 
 
 def skip_unrated(table: Table, ratings: Sequence[pl.Series]) -> pl.Series:
@@ -56,105 +66,133 @@ def skip_unrated(table: Table, ratings: Sequence[pl.Series]) -> pl.Series:
     return seen
 
 
-def dataset_of(table: Table, records: Records) -> Dataset:
-    ledger = table.ledger
+def dataset_of(table: Table, records: Records) -> FileRecords:
+    ledger, attributes = table.ledger, records.attributes
     ledger.settle()
     limits.ROWS.check(sum(int(ledger.among_kept(part.ratings.is_not_null()).sum()) for part in records.rated))
-    long = pl.concat(_long(ledger, records.asset_ids, part) for part in records.rated)
-    attributes = {"year_built": pl.repeat(None, len(ledger.lines), dtype=pl.Int64, eager=True), **records.attributes}
-    limits.CELLS.check(long.height * len(attributes))
-    asset_ranks = records.asset_ids.rank("dense").gather(long["row"])
-    merged = _merge(long.drop("row"), asset_ranks, attributes, long["row"])
-    ledger.count(ledger.lines.gather(long["row"].gather(merged.repeats)), "repeat")
-    ledger.count(ledger.lines.gather(long["row"].gather(merged.replaced)), "replaced")
-    ledger.warnings += merged.warnings
-    assets = _assets(ledger.kept.filter(records.seen), records.asset_ids.filter(records.seen))
+    attributes = {"year_built": pl.repeat(None, len(ledger.lines), dtype=pl.Int64, eager=True), **attributes}
+    records.attributes.clear()
+    ids = records.asset_ids.alias("asset_id")
+    ranks = ids.rank("dense")
+    has_repeats = ranks.filter(records.seen).drop_nulls().is_duplicated().any()
+    if has_repeats:
+        ids = identities.keep_apart(table, records.rated[0].keys(ids), attributes)
+        ranks = ids.rank("dense")
+    long = pl.concat(
+        part.keys(ids)
+        .with_columns(rating=part.ratings)
+        .with_row_index("row")
+        .filter(ledger.among_kept(part.ratings.is_not_null()))
+        for part in records.rated
+    )
+    limits.RECORD_CELLS.check(long.height * len(attributes))
+    listed = pl.DataFrame({"asset_id": ids, "rank": ranks, "rated": ledger.kept, "other_ids": records.former_ids})
+    roster = assets.of_file(listed, attributes, records.seen, long["date"])
+    sources = long.drop_in_place("row")
+    order = precedence(table, long["rating"], records.origins["rating"]) if has_repeats else None
+    merged = merge(long, ranks.gather(sources), attributes, sources, order)
+    _account_for_merging(table, long, sources, merged, settled=order is not None)
+    if table.layout.format not in US_FORMATS:
+        ledger.warnings += suspect_zeros(merged.rows)
+    endings = _endings(records, ids)
+    if endings is not None and has_repeats:
+        endings = endings.unique().join(merged.rows, on=KEY, how="anti")
     report = table.report("inspections", merged.rows.height, records.origins)
-    return Dataset(merged.rows, report.model_copy(update={"assets": assets["rated"].sum()}), assets=assets)
+    report = report.model_copy(update={"assets": roster["rated"].sum()})
+    return FileRecords(merged.rows, report, assets=roster, endings=endings, deleted=records.deleted)
+
+
+def _account_for_merging(
+    table: Table, long: pl.DataFrame, sources: pl.Series, merged: Merged, *, settled: bool
+) -> None:
+    ledger = table.ledger
+    ledger.count(ledger.lines.gather(sources.gather(merged.repeats)), "repeat")
+    ledger.count(ledger.lines.gather(sources.gather(merged.replaced)), "replaced")
+    if merged.replaced.is_empty():
+        return
+    count, (asset, component, day, rating) = len(merged.replaced), long.row(merged.replaced[0])
+    kept = merged.rows.filter(asset_id=asset, component=component, date=day)["rating"][0]
+    case = Message(
+        "inspections_file.same_day_case",
+        count=count,
+        asset=asset,
+        component=component,
+        date=day,
+        one=rating,
+        other=kept,
+    )
+    if not settled:
+        raise ledger.refusal(sources[merged.replaced[0]], Message("inspections_file.same_day", case=case))
+    ledger.warn(Message("values_replaced.same_day", case=case, kept=kept, rule=table.options.same_day or "worst"))
+
+
+def _endings(records: Records, ids: pl.Series) -> pl.DataFrame | None:
+    parts = [part.keys(ids).filter(part.absent & records.seen) for part in records.rated if part.absent is not None]
+    return pl.concat(parts).drop_nulls() if parts else None
 
 
 def append_records(previous: Dataset, added: Dataset) -> Dataset:
-    assert previous.assets is not None and added.assets is not None  # noqa: PT018
-    both, warnings = stack(previous.rows, added.rows)
+    assert isinstance(added, FileRecords)
+    earlier = assets.completed(previous)
+    deleted = added.deleted
+    added, warnings = identities.as_stored(previous, earlier, added)
+    assert added.assets is not None
+    endings = _joined_endings(previous, added)
+    both, mixed = stack(previous.rows, _with_stored_years(previous, added), KNOWN_NAMES)
     for frame in (previous.rows, added.rows):
         for name in frame.columns:
             frame.drop_in_place(name)
     attributes = {name: both.drop_in_place(name) for name in both.columns if name not in (*KEY, "rating")}
-    positions = pl.int_range(both.height, dtype=pl.UInt32, eager=True)
-    merged = _merge(both, both["asset_id"].rank("dense"), attributes, positions)
+    merged = merge(
+        both, both["asset_id"].rank("dense"), attributes, pl.int_range(both.height, dtype=pl.UInt32, eager=True)
+    )
     limits.DATASET_ROWS.check(merged.rows.height)
-    assets = _assets(added.assets["rated"], added.assets["asset_id"], previous.assets)
+    roster = assets.after_append(earlier, added.assets, deleted)
+    warnings = [
+        *added.report.warnings,
+        *warnings,
+        *mixed,
+        *_corrections(both, merged),
+        *_unrelated(earlier, added.assets),
+    ]
+    if added.report.format not in US_FORMATS:
+        warnings = [each for each in warnings if each.code != "suspect_rating"] + suspect_zeros(merged.rows)
     known = [Skipped(reason="already_stored", count=len(merged.repeats), lines=[])] if len(merged.repeats) else []
     update = {
         "rows": merged.rows.height,
-        "assets": assets["rated"].sum(),
+        "assets": roster["rated"].sum(),
         "skipped": [*added.report.skipped, *known],
-        "warnings": [*added.report.warnings, *warnings, *merged.warnings, *_unrelated(previous.assets, added.assets)],
+        "warnings": warnings,
     }
-    return Dataset(merged.rows, added.report.model_copy(update=update), assets=assets)
+    return Dataset(merged.rows, added.report.model_copy(update=update), assets=roster, endings=endings)
 
 
-def _long(ledger: Ledger, asset_ids: pl.Series, part: Rated) -> pl.DataFrame:
-    component = pl.lit(part.component) if isinstance(part.component, str) else part.component
-    frame = asset_ids.to_frame("asset_id").with_columns(component=component, date=part.date, rating=part.ratings)
-    return frame.with_row_index("row").filter(ledger.among_kept(part.ratings.is_not_null()))
-
-
-def _merge(
-    keyed: pl.DataFrame, asset_ranks: pl.Series, attributes: dict[str, pl.Series], sources: pl.Series
-) -> _Merged:
-    """Sorted by key, with the latest value of every column for each key.
-
-    Row i of `keyed` has its attributes at `sources[i]`. Each is taken out of `attributes` in turn, to spare memory.
-    Whole numbers stand in for the names, which are several times slower to sort.
-    """
-    components = pl.col("component").cast(pl.Enum(keyed["component"].unique().sort())).to_physical()
-    ranks = keyed.select(asset_ranks.alias("asset_id"), components, "date").with_row_index("position")
-    ordered = ranks.sort(*KEY, "position").rechunk()
-    positions = ordered["position"]
-    ordered = ordered.with_columns(keyed["rating"].gather(positions))
-    follows = pl.all_horizontal(pl.col(name) == pl.col(name).shift() for name in KEY).fill_null(False)
-    differs = pl.col("rating") != pl.col("rating").shift()
-    marks = ordered.select(
-        first=~follows,
-        last=~follows.shift(-1, fill_value=False),
-        repeat=follows & ~differs,
-        replaced=(follows & differs).shift(-1, fill_value=False),
+def _with_stored_years(previous: Dataset, added: Dataset) -> pl.DataFrame:
+    """A year built that comes from an age can be one out, which would pass for a rebuilding."""
+    if not any(each.code == "year_built_from_age" for each in added.report.warnings):
+        return added.rows
+    years = identities.years_built(previous.rows)
+    stored = pl.col("asset_id").replace_strict(
+        years["asset_id"], years["year_built"], default=None, return_dtype=pl.Int64
     )
-    sources = sources.gather(positions)
-    rows = keyed[positions.filter(marks["last"])]
-    rows = rows.hstack([_latest(attributes.pop(name), sources, marks).alias(name) for name in list(attributes)])
-    merged = _Merged(rows, positions.filter(marks["repeat"]), positions.filter(marks["replaced"]))
-    if len(merged.replaced):
-        asset, component, day, rating = keyed.row(merged.replaced[0])
-        merged.warnings.append(
-            warning(
-                "values_replaced.ratings",
-                count=len(merged.replaced),
-                asset=asset,
-                component=component,
-                date=day,
-                rating=rating,
-            )
-        )
-    return merged
+    is_near = (pl.col("year_built") - stored).abs() <= 1
+    return added.rows.with_columns(year_built=pl.when(is_near).then(stored).otherwise("year_built"))
 
 
-def _latest(values: pl.Series, sources: pl.Series, marks: pl.DataFrame) -> pl.Series:
-    """The last value of each key that is not null, so that a file without a column does not erase it."""
-    if values.has_nulls() and not marks["last"].all():
-        counts = values.is_not_null().gather(sources) | marks["first"]
-        sources = pl.select(pl.when(counts).then(sources).forward_fill()).to_series()
-    # Text gathered from one chunk shares its bytes; from several, it is copied.
-    return values.rechunk().gather(sources.filter(marks["last"]))
+def _joined_endings(previous: Dataset, added: Dataset) -> pl.DataFrame | None:
+    """A later file that rates a component corrects an earlier one that had N on that date."""
+    if previous.endings is None:
+        return added.endings
+    later = pl.concat([frame.select(KEY) for frame in (added.rows, added.endings) if frame is not None])
+    standing = previous.endings.join(later, on=KEY, how="anti")
+    return standing if added.endings is None else pl.concat([standing, added.endings])
 
 
-def _assets(rated: pl.Series, latest: pl.Series, earlier: pl.DataFrame | None = None) -> pl.DataFrame:
-    """The assets of the newest upload, each with whether it is `rated` there, added to those seen `earlier`."""
-    assets = pl.DataFrame({"asset_id": latest, "rated": rated}).with_columns(in_latest_upload=True)
-    if earlier is not None:
-        assets = pl.concat([earlier.with_columns(in_latest_upload=False), assets])
-    return assets.drop_nulls("asset_id").sort("asset_id").group_by("asset_id", maintain_order=True).agg(pl.all().any())
+def _corrections(keyed: pl.DataFrame, merged: Merged) -> list[Notice]:
+    if merged.replaced.is_empty():
+        return []
+    count, (asset, component, day, rating) = len(merged.replaced), keyed.row(merged.replaced[0])
+    return [warning("values_replaced.ratings", count=count, asset=asset, component=component, date=day, rating=rating)]
 
 
 def _unrelated(previous: pl.DataFrame, added: pl.DataFrame) -> list[Notice]:

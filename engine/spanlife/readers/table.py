@@ -15,14 +15,15 @@ from spanlife.core.datasets import Kind, ReadOptions, ReadReport
 from spanlife.core.errors import InvalidInput
 from spanlife.messages import Message
 from spanlife.readers import header as headers
-from spanlife.readers.decoding import Text, decode
+from spanlife.readers.decoding import decode, decode_or_latin1
 from spanlife.readers.formats.delimited import delimited_grids, requoted
 from spanlife.readers.formats.grid import LINE, WIDTH, Grid, Source
 from spanlife.readers.formats.json_rows import is_json, json_grid
 from spanlife.readers.formats.parquet import PARQUET, parquet_grid
 from spanlife.readers.formats.workbook import workbook_grids
-from spanlife.readers.header import Header, Layout
+from spanlife.readers.header import Header, Layout, Named
 from spanlife.readers.ledger import Complaint, Ledger
+from spanlife.readers.suggestions import refusal
 from spanlife.readers.unpacking import unpack
 
 TOTAL = r"(?i)^((grand |sub ?)?totals?|sum|[合小総]?\s*計)\s*[:：]?$"
@@ -30,7 +31,9 @@ _NOTE = r"(?i)^(#( |$)|```|[*※]|[(（]?注[\d\s:：)）記]|(notes?|sources?|�
 _DECIMAL_COMMA = r"^-?[0-9.]+,([0-9]{1,2}|[0-9]{4,})$"
 _BLANKS = " \t\n\r\0\x1a\xa0\u2009\u200b\u202f\u3000\ufeff"
 _DITTOS = ("〃", "″", "同上", "仝", "ditto", "Ditto")
-_UNIT = re.compile(r"[(\[（]\D{1,20}[)\]）]|[-%％年]|mm|cm|m|in|years?|yrs?|months?|units?|単位", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[（]\D{1,20}[)\]）]|[-%％年]|mm|cm|m|in|years?|yrs?|months?|days?|[ヶケかカヵ]?月|units?|単位", re.IGNORECASE
+)
 
 
 @dataclass
@@ -50,6 +53,8 @@ class Table:
     """The rows above the header."""
     units: dict[str, str] = field(default_factory=dict)
     """From a row of units below the header."""
+    merged: dict[str, list[range]] = field(default_factory=dict)
+    """For each entry of `cells`, the lines whose cell a workbook merges with another."""
 
     @cached_property
     def has_decimal_commas(self) -> bool:
@@ -96,7 +101,7 @@ def read_table(content: bytes, options: ReadOptions, layouts: Sequence[Layout]) 
     """The table in `content`, in the first of `layouts` that its header completes."""
     named = headers.named_columns(options.column, layouts)
     grid, header = _choose(_grids(content, options, layouts), layouts, named)
-    headers.check_unambiguous(header)
+    headers.check_unambiguous(header, named)
     columns = _column_names(header)
     width = len(header.headings)
     rows = grid.rows([*(range(width) if header.layout.reads_others else columns), width])
@@ -112,15 +117,20 @@ def read_table(content: bytes, options: ReadOptions, layouts: Sequence[Layout]) 
         ledger=Ledger(rows[LINE], has_lines=grid.source.has_lines, skips_damaged=options.on_error == "skip"),
         header_line=header_line or None,
         preamble=grid.head[: header.row],
+        merged={name: grid.merged[index] for index, name in columns.items() if index in grid.merged},
     )
     _skip_furniture(table, rows.drop(LINE, WIDTH))
     _check_widths(table, header, rows)
     if grid.source.is_page and header.layout.format is None:
         _fill_dittos(table)
+    _join_id_parts(table, header, columns)
     return table
 
 
 def _grids(content: bytes, options: ReadOptions, layouts: Sequence[Layout]) -> Iterable[Grid]:
+    for layout in layouts:
+        if layout.streamed and (grid := layout.streamed(content, options)):
+            return [grid]
     unpacked = unpack(content, options.sheet)
     content = unpacked.content
     if unpacked.is_workbook:
@@ -128,9 +138,9 @@ def _grids(content: bytes, options: ReadOptions, layouts: Sequence[Layout]) -> I
     grids: Iterable[Grid]
     if content.startswith(PARQUET):
         grids = [parquet_grid(content)]
-    elif any(layout.signature and content.startswith(layout.signature) for layout in layouts):
-        text = Text(content.decode("latin-1"), "utf-8" if content.isascii() else "latin-1")
-        grids = delimited_grids(text, quoted=False)
+    elif signed := [layout for layout in layouts if layout.signature and content.startswith(layout.signature)]:
+        text = decode_or_latin1(content)
+        grids = delimited_grids(text, quoted=False, mend=signed[0].mend)
     else:
         text = decode(content, options.encoding)
         start = text.text[:10_000].partition("\n")[0]
@@ -141,7 +151,7 @@ def _grids(content: bytes, options: ReadOptions, layouts: Sequence[Layout]) -> I
     return (replace(grid, source=replace(grid.source, sheet=unpacked.member)) for grid in grids)
 
 
-def _choose(grids: Iterable[Grid], layouts: Sequence[Layout], named: Mapping[str, str]) -> tuple[Grid, Header]:
+def _choose(grids: Iterable[Grid], layouts: Sequence[Layout], named: Named) -> tuple[Grid, Header]:
     """The first separator that gives a table, or the only sheet that holds one."""
     chosen, sheets, closest = None, [], []
     for grid in grids:
@@ -156,9 +166,7 @@ def _choose(grids: Iterable[Grid], layouts: Sequence[Layout], named: Mapping[str
     if len(sheets) > 1:
         raise InvalidInput(Message("reader.several_sheets", sheets=sheets))
     if chosen is None:
-        raise headers.refusal(
-            max(closest, key=lambda near: headers.closeness(near, named), default=None), layouts, named
-        )
+        raise refusal(max(closest, key=lambda near: headers.closeness(near, named), default=None), layouts, named)
     return chosen
 
 
@@ -166,8 +174,9 @@ def _column_names(header: Header) -> dict[int, str]:
     names = {indices[0]: name for name, indices in header.found.items()}
     in_series = header.layout.series
     taken = {field.name for field in header.layout.fields}
-    for index in header.others if header.layout.reads_others else ():
-        name = header.names[index]
+    parts = header.found.get(headers.ID_IN_PARTS, [])[1:]
+    for index in [*parts, *(header.others if header.layout.reads_others else ())]:
+        name = header.headings[index] if index in parts else header.names[index]
         if name in taken and in_series and in_series(name):
             raise InvalidInput(Message("reader.heading_twice", column=name))
         while name in taken:
@@ -177,10 +186,18 @@ def _column_names(header: Header) -> dict[int, str]:
     return dict(sorted(names.items()))
 
 
+def _join_id_parts(table: Table, header: Header, columns: Mapping[int, str]) -> None:
+    """An ID in several columns is joined by hyphens. A row that lacks a part has no ID."""
+    names = [columns[index] for index in header.found.get(headers.ID_IN_PARTS, [])]
+    if len(names) > 1:
+        parts = [table.cells[name].str.replace(r"^([0-9]+)\.0$", "${1}") for name in names]
+        table.cells[names[0]] = pl.select(pl.concat_str(parts, separator="-")).to_series()
+        table.headings[names[0]] = ", ".join(table.headings[name] for name in names)
+
+
 def _trimmed(rows: pl.DataFrame) -> pl.DataFrame:
     """With blank cells as nulls, and without the empty rows at the end."""
-    text = pl.col(pl.String).str.strip_chars(_BLANKS)
-    rows = rows.with_columns(pl.when(text != "").then(text).name.keep())
+    rows = rows.with_columns(pl.col(pl.String).str.strip_chars(_BLANKS).replace("", None))
     filled = rows.select(pl.any_horizontal(pl.col(pl.String).is_not_null())).to_series().arg_true()
     return rows.head(filled[-1] + 1 if len(filled) else 0)
 
@@ -189,11 +206,13 @@ def _skip_furniture(table: Table, cells: pl.DataFrame) -> None:
     """Rows that belong to the page and not to the data."""
     first = cells.select(pl.coalesce(pl.all())).to_series()
     table.ledger.skip(first.is_null(), "empty")
-    alone = cells.select(pl.all_horizontal((pl.all() == first).fill_null(True))).to_series()
-    table.ledger.skip(alone & first.str.contains(_NOTE), "note")
+    if (is_note := first.str.contains(_NOTE)).any():
+        alone = cells.select(pl.all_horizontal((pl.all() == first).fill_null(True))).to_series()
+        table.ledger.skip(alone & is_note, "note")
     fields = [field.name for field in table.layout.required]
-    repeats = [table.cells[name].str.to_lowercase() == table.headings[name].lower() for name in fields]
-    table.ledger.skip(pl.select(pl.all_horizontal(repeats)).to_series(), "repeated_header")
+    repeats = [table.cells[name].str.contains(f"(?i)^{pl.escape_regex(table.headings[name])}$") for name in fields]
+    if repeats:
+        table.ledger.skip(pl.select(pl.all_horizontal(repeats)).to_series(), "repeated_header")
     if table.source.is_page:
         table.ledger.skip(first.str.contains(TOTAL), "total")
         _take_units(table)

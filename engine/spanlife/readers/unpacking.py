@@ -69,6 +69,21 @@ def unpack(content: bytes, sheet: str | None = None) -> Unpacked:
 
 
 @contextmanager
+def opened(content: bytes, sheet: str | None = None) -> Iterator[IO[bytes] | gzip.GzipFile]:
+    """The file inside one wrapping, as a stream. The caller limits how much of it is read."""
+    with archive_errors():
+        if content.startswith(GZIP):
+            yield gzip.GzipFile(fileobj=io.BytesIO(content))
+        elif (
+            content.startswith(ZIP)
+            and "xl/workbook.xml" not in (archive := zipfile.ZipFile(io.BytesIO(content))).namelist()
+        ):
+            yield _open_member(archive, _choose_member(archive.namelist(), sheet))
+        else:
+            yield io.BytesIO(content)
+
+
+@contextmanager
 def archive_errors() -> Iterator[None]:
     try:
         yield
@@ -79,13 +94,17 @@ def archive_errors() -> Iterator[None]:
 
 
 def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
+    limits.EXPANDED_BYTES.check(archive.getinfo(name).file_size)
+    with _open_member(archive, name) as stream:
+        return expand(stream)
+
+
+def _open_member(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
     member = archive.getinfo(name)
-    limits.EXPANDED_BYTES.check(member.file_size)
     # zipfile expands the other methods without a bound on each step.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise InvalidInput(Message("reader.compression_method"))
-    with archive.open(member) as stream:
-        return expand(stream)
+    return archive.open(member)
 
 
 def expand(stream: IO[bytes] | gzip.GzipFile) -> bytes:

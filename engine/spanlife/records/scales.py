@@ -3,19 +3,19 @@
 import re
 from collections.abc import Collection, Sequence
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from spanlife.core.errors import InvalidInput
 from spanlife.core.notices import Notice, warning
+from spanlife.core.ratings import PUBLISHED_SCALES, US_FORMATS, evident_scale
+from spanlife.core.ratings import ScaleName as ScaleName
 from spanlife.core.schema import Input, Output, Rating
 from spanlife.messages import Message
 
 MAX_STATES = 30
-NBI_FORMATS = ("nbi", "infobridge")
-
-ScaleName = Literal["nbi", "japan", "hanshin", "action_classes"]
+NBI_FORMATS = US_FORMATS
 
 
 class RatingGroup(Input):
@@ -78,17 +78,12 @@ def as_number(text: str) -> float | None:
     return float(text) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", text) else None
 
 
-def _named(groups: str, not_rated: str = "") -> RatingScale:
-    """From `label=rating,rating ...`. A label is also a rating of its own state."""
-    states = [re.split("[=,]", group) for group in groups.split()]
-    return RatingScale(states=[ScaleState(label=s[0], ratings=s) for s in states], not_rated=not_rated.split())
-
-
 NAMED_SCALES: dict[str, RatingScale] = {
-    "nbi": _named("9 8 7 6 5 poor=4,3,2,1,0", not_rated="N"),
-    "japan": _named("I II III IV"),
-    "hanshin": _named("OK C B A&S=A,S,S1,S2"),
-    "action_classes": _named("5=A 4=B 3=C1,M 2=C2 1=E1,E2", not_rated="S1 S2"),  # Murai, figure 1
+    name: RatingScale(
+        states=[ScaleState(label=state[0], ratings=list(state)) for state in scale.states],
+        not_rated=list(scale.not_rated),
+    )
+    for name, scale in PUBLISHED_SCALES.items()
 }
 
 
@@ -117,29 +112,20 @@ def given_scale(states: str | Sequence[str | RatingGroup] | None, count: int, re
     return scale
 
 
-def default_scale(ratings: Collection[str], file_format: str = "") -> tuple[RatingScale, list[Notice]]:
-    """The named scale that the file's format or its ratings point to."""
-    seen = set(ratings)
-    fits = {
-        name
-        for name, scale in NAMED_SCALES.items()
-        if all(rating in scale.not_rated or scale.index_of(rating) is not None for rating in seen)
-    }
-    if file_format in NBI_FORMATS:
-        return NAMED_SCALES["nbi"], []
-    if file_format == "xroad" or "japan" in fits:
-        return NAMED_SCALES["japan"], []
-    if "hanshin" in fits and seen & {"OK", "A&S"}:
-        return NAMED_SCALES["hanshin"], []
-    if "action_classes" in fits and seen & {"C1", "C2", "E1", "E2", "M"}:
-        return NAMED_SCALES["action_classes"], []
-    # Scales of 1 to 5 or 1 to 7 run either way, so digits alone are taken for NBI ratings only above those.
-    if "nbi" in fits and (seen & {"8", "9"} or (seen & {"6", "7"} and not seen & {"1", "2"})):
-        return NAMED_SCALES["nbi"], [warning("scale_assumed")]
-    raise InvalidInput(
-        Message("scale.not_evident", ratings=sorted(seen), scales=list(NAMED_SCALES)),
-        "states",
-    )
+def default_scale(
+    ratings: Collection[str], file_format: str = "", heading: str = ""
+) -> tuple[RatingScale, list[Notice]]:
+    """The named scale that the ratings, the file's format or the heading of their column point to."""
+    name = evident_scale(ratings, file_format, heading)
+    if name is None:
+        raise InvalidInput(
+            Message("scale.not_evident", ratings=sorted(set(ratings)), scales=list(NAMED_SCALES)), "states"
+        )
+    if name == "nbi" and file_format not in US_FORMATS:
+        return NAMED_SCALES[name], [warning("scale_assumed")]
+    if name == "japan" and file_format != "xroad" and any(map(str.isdigit, ratings)):
+        return NAMED_SCALES[name], [warning("scale_assumed.japan")]
+    return NAMED_SCALES[name], []
 
 
 def default_scores(labels: list[str]) -> list[float]:

@@ -108,7 +108,7 @@ class RatingsSource(Input):
     def scale_and_warnings(self) -> tuple[RatingScale, list[Notice]]:
         if self.states is not None:
             return scale_of(self.states), []
-        return default_scale(self.ratings(), self.dataset.report.format)
+        return default_scale(self.ratings(), self.dataset.report.format, self.dataset.report.columns.get("rating", ""))
 
     @property
     def scale(self) -> RatingScale:

@@ -47,10 +47,10 @@ class StoredVersion:
     def load(self, database: Database) -> Dataset:
         with database.read() as connection:
             names = sa.select(dataset_parts.c.name).where(dataset_parts.c.version_id == self.id)
-            has_assets = "assets" in connection.scalars(names).all()
+            parts = set(connection.scalars(names))
         report = ReadReport.model_validate(self.about.model_dump())
-        assets = self.part(database, "assets").whole() if has_assets else None
-        return Dataset(self.part(database, "rows").whole(), report, self.about.sha256, assets)
+        tables = {name: self.part(database, name).whole() for name in ("assets", "endings") if name in parts}
+        return Dataset(self.part(database, "rows").whole(), report, self.about.sha256, **tables)
 
 
 def find_version(connection: sa.Connection, name: str, version: int | None = None) -> StoredVersion | None:

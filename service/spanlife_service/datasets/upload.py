@@ -86,8 +86,9 @@ def _read(url: str, upload: Upload, kind: Kind, previous: StoredVersion | None, 
         original = beside.submit(file_parts, "original", content)
         dataset = read_file(content, kind, upload.options, previous.load(shared_database(url)) if previous else None)
     parts = [*original.result(), *table_parts("rows", dataset.rows)]
-    if dataset.assets is not None:
-        parts += table_parts("assets", dataset.assets)
+    for name, table in (("assets", dataset.assets), ("endings", dataset.endings)):
+        if table is not None:
+            parts += table_parts(name, table)
     if previous and previous.about.options.missing and not upload.options.missing:
         dataset.report.warnings.append(warning("options_differ"))
     return _Read(dataset.report, dataset.sha256, parts)
@@ -106,7 +107,7 @@ def _insert(connection: sa.Connection, upload: Upload, read: _Read) -> DatasetVe
         sha256=read.sha256,
         upload_sha256=upload.sha256,
         appended=upload.append,
-        options=upload.options.model_dump(exclude_defaults=True),
+        options=upload.options.model_dump(mode="json", exclude_defaults=True),
         report=read.report.model_dump(mode="json"),
         created_at=now(connection),
         deleted=False,

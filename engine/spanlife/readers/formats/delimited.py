@@ -2,12 +2,14 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Final
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from spanlife.core.errors import InvalidInput
 from spanlife.messages import Message
@@ -16,10 +18,15 @@ from spanlife.readers.decoding import Text
 from spanlife.readers.formats.grid import HEAD_ROWS, LINE, WIDTH, Grid, Source
 
 _SEPARATORS = ",\t;|"
-_BLOCK_CHARACTERS = 2**21
+_BLOCK_CHARACTERS = 2**22
 _BLOCK_CELLS = 200_000
 _LINE_END = re.compile(r"\r\n?|\n")
+_LONE_RETURN = re.compile(r"\r(?!\n)")
 _FIELD = re.compile(r""""(?:[^"]|"")*+"|(?<![^,\n])'((?:[^'\n]|'(?![,\r\n]|\Z))*+)'""")
+
+
+Mend = Callable[[list[str], list[str]], list[str]]
+"""Given the headings and a row with too many fields, the row as it was meant, or else unchanged."""
 
 
 def requoted(text: Text) -> Text:
@@ -35,13 +42,13 @@ def _quoted(field: str) -> str:
     return '"' + field.replace('"', '""') + '"'
 
 
-def delimited_grids(text: Text, *, quoted: bool = True) -> Iterator[Grid]:
+def delimited_grids(text: Text, *, quoted: bool = True, mend: Mend | None = None) -> Iterator[Grid]:
     """One grid for each separator that the file may have, the most frequent first."""
     start = text.text[:50_000]
     separators = sorted((mark for mark in _SEPARATORS if mark in start), key=start.count, reverse=True)
     refusals = []
     for separator in separators or [","]:
-        parser = _Parser(text.text, separator, quoted and '"' in text.text)
+        parser = _Parser(text.text, separator, quoted and '"' in text.text, mend)
         try:
             head = parser.head()
         except InvalidInput as refusal:
@@ -57,6 +64,7 @@ class _Parser:
     text: str
     separator: str
     quoted: bool
+    mend: Mend | None
 
     def head(self) -> list[list[str]]:
         return [fields for _, fields, _ in islice(self._records(), HEAD_ROWS)]
@@ -70,29 +78,56 @@ class _Parser:
             blocks.append(block)
         return pl.concat(blocks, rechunk=True)
 
-    def _line_blocks(self) -> Iterator[list[str]]:
+    def _blocks(self) -> Iterator[str]:
+        """Runs of whole lines."""
         start = 0
         while start < len(self.text):
             line_end = _LINE_END.search(self.text, start + _BLOCK_CHARACTERS)
             end = line_end.end() if line_end else len(self.text)
             limits.LINE_LENGTH.check(end - start - _BLOCK_CHARACTERS - len("\r\n"))
-            block = self.text[start:end].replace("\r\n", "\n").replace("\r", "\n")
-            lines = block.removesuffix("\n").split("\n")
-            limits.LINE_LENGTH.check(max(map(len, lines)))
-            yield lines
+            yield self.text[start:end]
             start = end
 
+    def _line_blocks(self) -> Iterator[list[str]]:
+        return map(_lines, self._blocks())
+
     def _plain_blocks(self, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
-        first = 1
-        for lines in self._line_blocks():
-            limits.CELLS.check((len(lines) - 1) * len(columns))
-            fields = pl.Series("fields", lines, pl.String).str.split(self.separator)
-            yield fields.to_frame().select(
-                pl.int_range(first, first + len(lines)).alias(LINE),
-                pl.col("fields").list.len().cast(pl.Int64).alias(WIDTH),
-                *(pl.col("fields").list.get(index, null_on_oob=True).alias(str(index)) for index in columns),
+        """Polars picks the columns out, but does not tell how many fields a row had, so those are counted here."""
+        first, names = 1, [str(index) for index in range(max(columns) + 1)]
+        header = f"{self.separator.join(names)}\n".encode()
+        for block in self._blocks():
+            content, widths = self._counted(block)
+            if self.mend and widths.max() > len(headings := self._headings):
+                rows = (line.split(self.separator) for line in _lines(block))
+                mended = (self.mend(headings, row) if len(row) > len(headings) else row for row in rows)
+                content, widths = self._counted("\n".join(map(self.separator.join, mended)) + "\n")
+            limits.CELLS.check((len(widths) - 1) * len(columns))
+            cells = pl.read_csv(
+                header + content,
+                separator=self.separator,
+                columns=[names[index] for index in columns],
+                quote_char=None,
+                infer_schema=False,
+                truncate_ragged_lines=True,
             )
-            first += len(lines)
+            lines = pl.int_range(first, first + len(widths), eager=True)
+            yield pl.DataFrame({LINE: lines, WIDTH: widths}).hstack(cells)
+            first += len(widths)
+
+    @property
+    def _headings(self) -> list[str]:
+        return _LINE_END.split(self.text[: limits.LINE_LENGTH.most], maxsplit=1)[0].split(self.separator)
+
+    def _counted(self, block: str) -> tuple[bytes, NDArray[np.int64]]:
+        """The block in UTF-8 with a line feed after every line, and each line's number of fields."""
+        block = _LONE_RETURN.sub("\n", block)
+        content = (block if block.endswith("\n") else block + "\n").encode(errors="replace")
+        codes = np.frombuffer(content, np.uint8)
+        ends = np.flatnonzero(codes == ord("\n"))
+        if np.diff(ends, prepend=0).max() > limits.LINE_LENGTH.most:
+            _lines(block)
+        separators = np.searchsorted(np.flatnonzero(codes == ord(self.separator)), ends)
+        return content, np.diff(separators, prepend=0).astype(np.int64) + 1
 
     def _quoted_blocks(self, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
         schema = {LINE: pl.Int64, WIDTH: pl.Int64, **{str(index): pl.String for index in columns}}
@@ -132,6 +167,13 @@ class _Parser:
                 raw.clear()
         except csv.Error:
             raise _unclosed_quote(line) from None
+
+
+def _lines(block: str) -> list[str]:
+    """Refuses a line that is too long."""
+    lines = block.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n").split("\n")
+    limits.LINE_LENGTH.check(max(map(len, lines)))
+    return lines
 
 
 def _unclosed_quote(line: int) -> InvalidInput:

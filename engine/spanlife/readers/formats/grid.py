@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
@@ -23,6 +23,8 @@ class Source:
     sheet: str | None = None
     has_lines: bool = True
     """If not, a row is known by its position, from 1."""
+    counts_from_1904: bool = False
+    """Whether the workbook counts its days from 1904, as old Macintosh ones do."""
 
     @property
     def is_page(self) -> bool:
@@ -37,6 +39,8 @@ class Grid:
     """The first rows."""
     rows: Callable[[Sequence[int]], pl.DataFrame]
     """Every row: LINE, WIDTH (its number of fields), and the columns asked for, each named by its index."""
+    merged: dict[int, list[range]] = field(default_factory=dict)
+    """For each column, the lines whose cell is merged with another."""
 
 
 def frame_grid(source: Source, cells: Sequence[pl.Series], lines: Sequence[int]) -> Grid:
@@ -52,7 +56,7 @@ def frame_grid(source: Source, cells: Sequence[pl.Series], lines: Sequence[int])
             *(pl.col(str(i)) if i < frame.width else pl.lit(None, pl.String).alias(str(i)) for i in columns),
         )
 
-    head = frame.head(HEAD_ROWS if source.is_page else 1)
+    head = frame.head(HEAD_ROWS)
     return Grid(source, [[cell or "" for cell in row] for row in head.rows()], rows)
 
 

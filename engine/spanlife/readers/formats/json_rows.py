@@ -12,6 +12,7 @@ from spanlife.core.errors import InvalidInput
 from spanlife.messages import Message
 from spanlife.readers import limits
 from spanlife.readers.decoding import Text
+from spanlife.readers.formats.features import feature_rows
 from spanlife.readers.formats.grid import Grid, Source, frame_grid
 
 _START = re.compile(r'\s*+(\{\s*+["}]|\[\s*+[\[\]{])')
@@ -39,6 +40,7 @@ def json_grid(text: Text) -> Grid:
     if not is_lines:
         rows = _rows_of(rows[0])
         lines = list(range(1, len(rows) + 1))
+    rows = feature_rows(rows)
     if not rows:
         raise InvalidInput(Message("reader.json_no_rows"))
     if all(isinstance(row, list) for row in rows) and len({len(row) for row in rows}) == 1:
@@ -80,6 +82,10 @@ def _rows_of(document: Any) -> list[Any]:
     """The rows of a list, of an object around one list, of an object of columns, or of a single row."""
     if not isinstance(document, dict):
         return list(document)
+    if isinstance(document.get("features"), list):
+        return list(document["features"])
+    if len(nested := list(_lists_of_objects(document))) == 1:
+        return nested[0]
     if document and all(isinstance(value, dict) for value in document.values()):
         return _rows_by_label(document)
     lists = [value for value in document.values() if isinstance(value, list)]
@@ -89,6 +95,14 @@ def _rows_of(document: Any) -> list[Any]:
     if not tables and len(lists) == len(document) and len({len(value) for value in lists}) == 1:
         return [dict(zip(document, row, strict=True)) for row in zip(*lists, strict=True)]
     return [document]
+
+
+def _lists_of_objects(document: dict[str, Any]) -> Iterator[list[Any]]:
+    for value in document.values():
+        if isinstance(value, dict):
+            yield from _lists_of_objects(value)
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            yield value
 
 
 def _rows_by_label(columns: dict[str, dict[str, Any]]) -> list[Any]:

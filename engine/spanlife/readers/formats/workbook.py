@@ -5,7 +5,7 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from xml.parsers import expat
 
 import fastexcel
@@ -20,6 +20,7 @@ from spanlife.readers.formats.grid import Grid, Source, frame_grid, library_erro
 from spanlife.readers.unpacking import read_member
 
 _WHAT = Message("reader.format.xlsx")
+_TRUE = ("1", "true")
 _REFERENCE = re.compile(r"([A-Za-z]{1,3})([1-9]\d{0,6})")
 _STATED_STRINGS = re.compile(rb"""uniqueCount\s*=\s*["'](\d+)""")
 
@@ -31,12 +32,17 @@ def workbook_grids(content: bytes, wanted: str | None) -> Iterator[Grid]:
         _check_size(archive)
         paths = _sheet_paths(archive, wanted)
         reader = fastexcel.read_excel(content)
+        book = ElementTree.fromstring(read_member(archive, "xl/workbook.xml"))
+        from_1904 = any(part.get("date1904") in _TRUE for part in book.iterfind("{*}workbookPr"))
+        uncalculated = any(part.get("fullCalcOnLoad") in _TRUE for part in book.iterfind("{*}calcPr"))
     for name, path in paths.items():
         with library_errors(_WHAT):
-            outline = _Outline.of(read_member(archive, path))
+            outline = _Outline.of(read_member(archive, path), uncalculated)
             columns = _columns(reader, name, outline) if outline.height else []
-            grid = frame_grid(Source("xlsx", sheet=name), columns, range(1, outline.height + 1))
-        yield grid
+            grid = frame_grid(
+                Source("xlsx", sheet=name, counts_from_1904=from_1904), columns, range(1, outline.height + 1)
+            )
+        yield replace(grid, merged=outline.merged_lines())
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:
@@ -69,6 +75,8 @@ def _sheet_paths(archive: zipfile.ZipFile, wanted: str | None) -> dict[str, str]
 class _Outline:
     """What a sheet's XML says beyond its values. Rows and columns count from 0."""
 
+    uncalculated: bool
+    """A program that writes formulas stores 0 for each, and asks the spreadsheet to calculate them on opening."""
     height: int = 0
     width: int = 0
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)
@@ -80,12 +88,19 @@ class _Outline:
     _in_value: bool = False
 
     @classmethod
-    def of(cls, xml: bytes) -> "_Outline":
-        outline, parser = cls(), expat.ParserCreate()
+    def of(cls, xml: bytes, uncalculated: bool) -> "_Outline":
+        outline, parser = cls(uncalculated), expat.ParserCreate()
         parser.StartElementHandler, parser.CharacterDataHandler = outline._start, outline._text
         parser.StartDoctypeDeclHandler = _refuse_doctype
         parser.Parse(xml, True)
         return outline
+
+    def merged_lines(self) -> dict[int, list[range]]:
+        lines: dict[int, list[range]] = {}
+        for top, left, bottom, right in self.merged:
+            for column in range(left, min(right + 1, self.width)) if top < self.height else ():
+                lines.setdefault(column, []).append(range(top + 1, min(bottom + 1, self.height) + 1))
+        return lines
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]
@@ -108,7 +123,7 @@ class _Outline:
         if self._in_value and text.strip():
             if self._type == "e":
                 self.valueless[self._row, self._column] = text
-            elif self.valueless:
+            elif self.valueless and not (self.uncalculated and text.strip() == "0"):
                 self.valueless.pop((self._row, self._column), None)
 
 

@@ -1,61 +1,89 @@
-"""What the FHWA's files share. Codes are those of its Recording and Coding Guide (FHWA-PD-96-001)."""
+"""What the FHWA's three formats share."""
+
+import re
+from collections.abc import Callable, Mapping
+from datetime import date
 
 import polars as pl
 
 from spanlife.core.errors import InvalidInput
 from spanlife.messages import Message
-from spanlife.readers.cells import read_ratings
+from spanlife.readers.cells import each_distinct, read_ratings
+from spanlife.readers.dates import read_dates
+from spanlife.readers.header import key_of
+from spanlife.readers.inventories.codes import STATES
+from spanlife.readers.records import Rated
 from spanlife.readers.table import Table
 
 COMPONENTS = ("deck", "superstructure", "substructure", "culvert")
 ZERO_IS_A_VALUE = ("traffic", "truck_percent")
 """In the other numeric items, 0 stands for "none" or "not known"."""
+NO_SUCH_COMPONENT = ("N", "not applicable")
+UNRESTRICTED_CLEARANCE = 99.99
+
+_STATE_CODES = {key_of(name): code for code, name in STATES.items()} | {"usvirginislands": "78"}
+_CODE_AND_WORDS = r"^([0-9A-Za-z]{1,3}) - .*"
 
 
-def _codes(text: str) -> dict[str, str]:
-    return {code: name for code, _, name in (entry.strip().partition(" ") for entry in text.split(";"))}
+def bare_code(text: str) -> str:
+    """`31` from `31 - Nebraska`, or from the `31.0` of a column of floats."""
+    return re.sub(_CODE_AND_WORDS, r"\1", text).removesuffix(".0")
 
 
-STATES = _codes(
-    """01 Alabama; 02 Alaska; 04 Arizona; 05 Arkansas; 06 California; 08 Colorado; 09 Connecticut; 10 Delaware;
-    11 District of Columbia; 12 Florida; 13 Georgia; 15 Hawaii; 16 Idaho; 17 Illinois; 18 Indiana; 19 Iowa; 20 Kansas;
-    21 Kentucky; 22 Louisiana; 23 Maine; 24 Maryland; 25 Massachusetts; 26 Michigan; 27 Minnesota; 28 Mississippi;
-    29 Missouri; 30 Montana; 31 Nebraska; 32 Nevada; 33 New Hampshire; 34 New Jersey; 35 New Mexico; 36 New York;
-    37 North Carolina; 38 North Dakota; 39 Ohio; 40 Oklahoma; 41 Oregon; 42 Pennsylvania; 44 Rhode Island;
-    45 South Carolina; 46 South Dakota; 47 Tennessee; 48 Texas; 49 Utah; 50 Vermont; 51 Virginia; 53 Washington;
-    54 West Virginia; 55 Wisconsin; 56 Wyoming; 60 American Samoa; 66 Guam; 69 Northern Mariana Islands;
-    72 Puerto Rico; 78 Virgin Islands"""
-)
-MATERIALS = _codes(
-    """0 other; 1 concrete; 2 concrete continuous; 3 steel; 4 steel continuous; 5 prestressed concrete;
-    6 prestressed concrete continuous; 7 wood or timber; 8 masonry;
-    9 aluminum, wrought iron, or cast iron"""
-)
-"""Item 43A."""
-DESIGNS = _codes(
-    """00 other; 01 slab; 02 stringer/multi-beam or girder; 03 girder and floorbeam system; 04 tee beam;
-    05 box beam or girders - multiple; 06 box beam or girders - single or spread; 07 frame; 08 orthotropic;
-    09 truss - deck; 10 truss - thru; 11 arch - deck; 12 arch - thru; 13 suspension; 14 stayed girder;
-    15 movable - lift; 16 movable - bascule; 17 movable - swing; 18 tunnel; 19 culvert; 20 mixed types;
-    21 segmental box girder; 22 channel beam"""
-)
-"""Item 43B."""
-DECK_TYPES = _codes(
-    """1 concrete cast-in-place; 2 concrete precast panels; 3 open grating; 4 closed grating; 5 steel plate;
-    6 corrugated steel; 7 aluminum; 8 wood or timber; 9 other; N not applicable"""
-)
-"""Item 107."""
+def state_codes(table: Table, name: str | None) -> pl.Series | None:
+    """With its state's code in front, a bridge has the same ID in every format."""
+    if name is None:
+        table.ledger.warn(Message("no_state"))
+        return None
+    known = _STATE_CODES | {code: code for code in STATES}
+    codes = each_distinct(table.cells[name], lambda text: known.get(key_of(bare_code(text)).zfill(2)))
+    table.reject(codes.is_null(), name, lambda cell: Message("inventory.not_a_state", cell=cell))
+    return codes
 
 
 def component_ratings(table: Table) -> dict[str, pl.Series]:
     """Items 58, 59, 60 and 62. N marks a component that the bridge does not have."""
-    ratings = {name: read_ratings(table, name, ("N", "not applicable")) for name in COMPONENTS if name in table}
-    if not ratings:
+    names = [name for name in COMPONENTS if name in table]
+    if not names:
         raise InvalidInput(Message("inventory.no_ratings"))
-    for name, column in ratings.items():
-        table.reject(~column.str.contains("^[0-9]$"), name, lambda cell: Message("inventory.not_a_rating", cell=cell))
+    ratings = {}
+    for name in names:
+        if table.cells[name].str.contains(" - ", literal=True).any():
+            table.cells[name] = each_distinct(table.cells[name], bare_code)
+        ratings[name] = column = read_ratings(table, name, NO_SUCH_COMPONENT)
+        table.reject(~column.is_in(list("0123456789")), name, lambda cell: Message("inventory.not_a_rating", cell=cell))
     return ratings
+
+
+def rated(table: Table, ratings: Mapping[str, pl.Series], dates: pl.Series) -> list[Rated]:
+    return [Rated(column, name, dates, is_absent(table.cells[name])) for name, column in ratings.items()]
+
+
+def is_absent(cells: pl.Series) -> pl.Series:
+    return cells.str.contains(f"(?i)^({'|'.join(NO_SUCH_COMPONENT)})$").fill_null(False)
 
 
 def rating_origins(table: Table) -> dict[str, str]:
     return dict.fromkeys(("component", "rating"), ", ".join(table.origins(COMPONENTS).values()))
+
+
+def inspection_dates(table: Table, first: Callable[[str], date | None]) -> pl.Series:
+    """Skips the rows with no date. The option `date` stands in for one."""
+    if "date" in table:
+        table.cells["date"] = table.cells["date"].set(table.cells["date"].str.contains("^0+$").fill_null(False), None)
+        dates = read_dates(table, "date", first)
+    else:
+        dates = pl.repeat(None, len(table.ledger.lines), dtype=pl.Date, eager=True)
+    dates = dates.fill_null(table.options.date) if table.options.date else dates
+    table.ledger.skip(dates.is_null(), "no_date")
+    return dates
+
+
+def name_of(attributes: Mapping[str, pl.Series]) -> dict[str, pl.Series]:
+    """The inventory has no item for a name, and engineers know a bridge by what it carries and crosses."""
+    parts = [attributes[name] for name in ("route", "feature_crossed") if name in attributes]
+    if not parts:
+        return {}
+    return {
+        "name": pl.select(pl.concat_str(parts, separator=" over ", ignore_nulls=True).replace("", None)).to_series()
+    }

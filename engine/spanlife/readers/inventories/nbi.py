@@ -1,14 +1,16 @@
 """The FHWA's National Bridge Inventory, as its yearly delimited files."""
 
+import re
+
 import polars as pl
 
 from spanlife.messages import Message
-from spanlife.readers.cells import blank_where, by_distinct, read_names
+from spanlife.readers.cells import blank_where, each_distinct, read_names
 from spanlife.readers.covariates import read_attribute
-from spanlife.readers.dates import parse_month_year, read_dates, read_years
+from spanlife.readers.dates import parse_month_year, read_years
 from spanlife.readers.header import Field, Layout, key_of
-from spanlife.readers.inventories import fhwa
-from spanlife.readers.records import Rated, Records, skip_unrated
+from spanlife.readers.inventories import codes, fhwa, items
+from spanlife.readers.records import Records, skip_unrated
 from spanlife.readers.table import Table
 
 _KEY_ITEMS = {"state": "STATE_CODE_001", "asset_id": "STRUCTURE_NUMBER_008", "date": "DATE_OF_INSPECT_090"}
@@ -31,18 +33,43 @@ _NUMBERS = {
     "inspection_frequency_months": "INSPECT_FREQ_MONTHS_091",
 }
 _CODES = {
-    "material": ("STRUCTURE_KIND_043A", 1, fhwa.MATERIALS),
-    "design": ("STRUCTURE_TYPE_043B", 2, fhwa.DESIGNS),
-    "deck_type": ("DECK_STRUCTURE_TYPE_107", 1, fhwa.DECK_TYPES),
+    "material": ("STRUCTURE_KIND_043A", 1, codes.MATERIALS),
+    "design": ("STRUCTURE_TYPE_043B", 2, codes.DESIGNS),
+    "deck_type": ("DECK_STRUCTURE_TYPE_107", 1, codes.DECK_TYPES),
     "owner_code": ("OWNER_022", 2, {}),
     "county_code": ("COUNTY_CODE_003", 3, {}),
 }
 """The item, its number of digits, and the names of its codes."""
+_DESCRIBING = """HIGHWAY_DISTRICT_002 FEATURES_DESC_006A FACILITY_CARRIED_007 LOCATION_009 APPR_WIDTH_MT_032
+OPEN_CLOSED_POSTED_041 APPR_KIND_044A APPR_TYPE_044B APPR_SPANS_046 VERT_CLR_OVER_MT_053 VERT_CLR_UND_REF_054A
+VERT_CLR_UND_054B CHANNEL_COND_061 INVENTORY_RATING_066 FRACTURE_092A HIGHWAY_SYSTEM_104 SCOUR_CRITICAL_113""".split()  # noqa: SIM905
+_BY_NUMBER = {heading.rpartition("_")[2].lstrip("0"): heading for heading in _DESCRIBING}
+_NEIGHBOURS_NUMBER = "OTHR_STATE_STRUC_NO_099"
+_AROUND_IT = {
+    "DATE_OF_INSPECT_090": r"\d{0,4}",
+    "FRACTURE_092A": r"([YN]\w*)?",
+    "STRAHNET_HIGHWAY_100": "[0-3]?",
+    "PARALLEL_STRUCTURE_101": "[RLN]?",
+    "BRIDGE_LEN_IND_112": "[YN]?",
+}
 _EAST_OF_GREENWICH = ("66", "69")
 
 
-def _fields(items: dict[str, str]) -> tuple[Field, ...]:
-    return tuple(Field(name, key_of(item), by_name=False) for name, item in items.items())
+def _fields(headings: dict[str, str]) -> tuple[Field, ...]:
+    return tuple(Field(name, key_of(heading), by_name=False) for name, heading in headings.items())
+
+
+def _without_stray_commas(headings: list[str], row: list[str]) -> list[str]:
+    """The FHWA never quotes a field. Item 99 is free text, and some of its four other texts have a comma too."""
+    row = re.sub(r"(?<=,)'(?:[^']|'(?!,))*'(?=,)", lambda text: text[0].replace(",", ";"), ",".join(row)).split(",")
+    if _NEIGHBOURS_NUMBER in headings and (extra := len(row) - len(headings)) > 0:
+        at = headings.index(_NEIGHBOURS_NUMBER)
+        mended = [*row[:at], ";".join(row[at : at + extra + 1]), *row[at + extra + 1 :]]
+        cells = dict(zip(headings, mended, strict=True))
+        # Only if the items on both sides then make sense; the comma might be anywhere else.
+        if all(name in cells and re.fullmatch(form, cells[name].strip()) for name, form in _AROUND_IT.items()):
+            return mended
+    return row
 
 
 LAYOUT = Layout(
@@ -51,11 +78,13 @@ LAYOUT = Layout(
         {"record_type": "RECORD_TYPE_005A", "year_built": "YEAR_BUILT_027"}
         | _RATINGS
         | _NUMBERS
+        | _BY_NUMBER
         | {name: item for name, (item, _, _) in _CODES.items()}
     ),
     format="nbi",
     reads_others=False,
     signature=b"STATE_CODE_001,STRUCTURE_NUMBER_008,",
+    mend=_without_stray_commas,
 )
 
 
@@ -77,14 +106,15 @@ def records_of(table: Table) -> Records:
     asset_ids = read_names(table, "asset_id", prefix=states)
     ratings = fhwa.component_ratings(table)
     seen = skip_unrated(table, list(ratings.values()))
-    table.ledger.skip(table.cells["date"].str.contains("^0+$").fill_null(True), "no_date")
-    dates = read_dates(table, "date", parse_month_year)
-    table.ledger.skip(dates.is_null(), "no_date")
+    dates = fhwa.inspection_dates(table, parse_month_year)
     attributes = _attributes(table, states)
     origins = table.origins(["asset_id", "date", *attributes]) | fhwa.rating_origins(table)
-    return Records(
-        asset_ids, [Rated(column, name, dates) for name, column in ratings.items()], attributes, origins, seen
-    )
+    columns = {number: number for number in _BY_NUMBER if number in table} | {"49": "length_m", "52": "width_m"}
+    described, headings = items.described(table, columns, attributes)
+    if "owner_code" in attributes:
+        described["owner"] = each_distinct(attributes["owner_code"], lambda code: codes.OWNERS.get(code, code))
+        headings["owner"] = table.headings["owner_code"]
+    return Records(asset_ids, fhwa.rated(table, ratings, dates), attributes | described, origins | headings, seen)
 
 
 def _attributes(table: Table, states: pl.Series) -> dict[str, pl.Series]:
@@ -99,15 +129,18 @@ def _attributes(table: Table, states: pl.Series) -> dict[str, pl.Series]:
         attributes["longitude"] = degrees.zip_with(states.is_in(_EAST_OF_GREENWICH).fill_null(False), -degrees)
     for name, (_, digits, names) in _CODES.items():
         if name in table:
-            attributes[name] = _padded(table, name, digits).replace(names)
+            attributes[name] = _padded(table, name, digits, names)
     if "county_code" in attributes:
         attributes["county_code"] = states + attributes["county_code"]
-    return attributes | {"state": states.replace(fhwa.STATES)}
+    return attributes | {"state": each_distinct(states, lambda code: codes.STATES.get(code, code))}
 
 
-def _padded(table: Table, name: str, digits: int) -> pl.Series:
-    """A code with the zeros that a spreadsheet takes off it."""
-    return by_distinct(table.cells[name], lambda codes: codes.str.strip_suffix(".0").str.zfill(digits))
+def _padded(table: Table, name: str, digits: int, names: dict[str, str] | None = None) -> pl.Series:
+    """A code with the zeros that a spreadsheet takes off it, or its name if it has one."""
+    words = names or {}
+    return each_distinct(
+        table.cells[name], lambda text: words.get(code := text.removesuffix(".0").upper().zfill(digits), code)
+    )
 
 
 def _degrees(packed: pl.Series, most: int) -> pl.Series:

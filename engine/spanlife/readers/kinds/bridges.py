@@ -14,12 +14,13 @@ from spanlife.core.errors import InvalidInput
 from spanlife.core.notices import warning
 from spanlife.messages import Message
 from spanlife.readers import limits
-from spanlife.readers.cells import NOT_APPLICABLE, plain, read_names, without
+from spanlife.readers.cells import NOT_APPLICABLE, as_flags, plain, read_names, without
 from spanlife.readers.fields import AGE_YEARS
 from spanlife.readers.header import Field, Layout
 from spanlife.readers.numbers import read_ages, read_numbers
 from spanlife.readers.places import LATITUDE, LONGITUDE, read_coordinates, stated_unit
 from spanlife.readers.table import Table, read_table
+from spanlife.readers.units import MONTHS
 from spanlife.seismic import bridge_spec as spec
 from spanlife.seismic.element_spec import MAX_CLOSURE_MONTHS, MAX_COV, MAX_SIGMA_LN
 from spanlife.seismic.hazard_spec import LEAST_SHAKING, MOST_SHAKING
@@ -41,8 +42,6 @@ _BY_SOURCE = {
     spec.BY_SOURCE["ground_motion"]: (r"ground[-_ ]?motion[-_ .:]+(.+)", _SHAKING),
 }
 _DEFAULTS = {"age_years": 0, "restoration_cost": 0, "closure_months": 0, "toll_loss_per_month": 0, "importance": 1}
-_YES = ("true", "yes", "y", "1", "1.0", "はい", "有", "あり", "○")
-_NO = ("false", "no", "n", "0", "0.0", "いいえ", "無", "なし", "×")
 
 LAYOUT = Layout(
     required=(
@@ -142,7 +141,7 @@ def _bridge_columns(table: Table) -> dict[str, pl.Series]:
 
 def _numbers(table: Table, name: str, bounds: tuple[float, float]) -> pl.Series:
     required, is_cov = name in ("median", "cov", "sigma_ln"), name in ("cov", "cov_retrofitted")
-    units = ("months", "month", "ヶ月", "月") if name.startswith("closure_months") else ()
+    units = MONTHS if name.startswith("closure_months") else ()
     numbers = read_numbers(table, name, units=units, percent=is_cov, required=required, empty_words=NOT_APPLICABLE)
     least, most = bounds
     outside = ~numbers.is_between(least, most)
@@ -151,9 +150,10 @@ def _numbers(table: Table, name: str, bounds: tuple[float, float]) -> pl.Series:
 
 
 def _flags(table: Table, name: str) -> pl.Series:
-    words = without(table.cells[name], NOT_APPLICABLE).str.normalize("NFKC").str.to_lowercase()
-    table.reject(~words.is_in([*_YES, *_NO]), name, lambda cell: Message("reader.not_a_flag", cell=cell))
-    return words.is_in(_YES).fill_null(False)
+    words = without(table.cells[name], NOT_APPLICABLE)
+    flags = as_flags(words)
+    table.reject(words.is_not_null() & flags.is_null(), name, lambda cell: Message("reader.not_a_flag", cell=cell))
+    return flags.fill_null(False)
 
 
 def _unit(table: Table) -> str | None:
@@ -166,7 +166,7 @@ def _unit(table: Table) -> str | None:
 
 def _skip_whole_bridges(table: Table, ids: pl.Series) -> None:
     """A bridge without one of its elements would look safer than it is."""
-    if table.options.on_error == "skip":
+    if table.options.on_error == "skip" or table.ledger.has_damage:
         table.ledger.skip(ids.is_in(ids.filter(~table.ledger.kept).drop_nulls().implode()), "bridge_has_damaged_row")
 
 

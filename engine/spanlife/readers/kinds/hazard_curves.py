@@ -20,9 +20,10 @@ from spanlife.messages import Message
 from spanlife.readers import limits
 from spanlife.readers.cells import read_names
 from spanlife.readers.header import Field, Layout
-from spanlife.readers.numbers import YEARS, read_numbers
+from spanlife.readers.numbers import read_numbers
 from spanlife.readers.places import LATITUDE, LONGITUDE, read_coordinates, stated_unit
 from spanlife.readers.table import Table, read_table
+from spanlife.readers.units import YEARS
 from spanlife.seismic.hazard_spec import LEAST_SHAKING, MAX_ANNUAL_RATE, MAX_LEVELS, MOST_SHAKING, ROUNDING
 
 _Why = Message | Callable[[float], Message]
@@ -93,7 +94,9 @@ def append(previous: Dataset, added: Dataset) -> Dataset:
     again = previous.rows["site"].is_in(added.rows["site"].unique().implode())
     rows = pl.concat([previous.rows.filter(~again), added.rows])
     limits.DATASET_ROWS.check(rows.height)
-    measures = [[w for w in each.report.warnings if w.code == "spectral_acceleration"] for each in (previous, added)]
+    measures = [
+        [w.message for w in each.report.warnings if w.code == "spectral_acceleration"] for each in (previous, added)
+    ]
     if measures[0] != measures[1]:
         raise InvalidInput(Message("hazard_file.measures_differ"))
     warnings = list(added.report.warnings)
@@ -113,14 +116,16 @@ def _by_site(table: Table) -> tuple[pl.DataFrame, _Meaning]:
     names = list(levels)
     for lower, upper in pairwise(names):
         table.reject(
-            values[upper] > values[lower] * (1 + ROUNDING), upper, Message("hazard_file.rises", level=levels[upper])
+            values[upper] > values[lower] * (1 + ROUNDING), upper, Message("hazard_curve.rises", level=levels[upper])
         )
     if meaning.years is not None:
         informative = pl.select(pl.any_horizontal(v.is_between(0, 1, closed="none") for v in values.values()))
         table.reject(
-            (values[names[0]] == 1) & ~informative.to_series(), names[0], Message("hazard_file.only_certainties")
+            (values[names[0]] == 1) & ~informative.to_series(), names[0], Message("hazard_curve.only_certainties")
         )
-    table.ignore(name for name in table.others if name not in levels)
+    table.ignore(
+        name for name in table.others if _level_of(table.headings[name], _PREFIXES[table.layout.format or ""]) is None
+    )
     rows = table.keep({**sites, "line": table.ledger.lines, **values})
     # A site that is listed twice with one curve is harmless, and common on a grid of bridges.
     rows = rows.unique(["site", *names], keep="first", maintain_order=True)
@@ -131,9 +136,9 @@ def _by_site(table: Table) -> tuple[pl.DataFrame, _Meaning]:
 
 
 def _level_columns(table: Table) -> dict[str, float]:
-    """From weak to strong."""
+    """From weak to strong. A level of 0 is exceeded for certain, and says nothing."""
     prefix = _PREFIXES[table.layout.format or ""]
-    found = {name: level for name in table.others if (level := _level_of(table.headings[name], prefix)) is not None}
+    found = {name: level for name in table.others if (level := _level_of(table.headings[name], prefix))}
     if not 2 <= len(found) <= MAX_LEVELS:
         raise InvalidInput(Message("hazard_file.levels_in_header", most=MAX_LEVELS, count=len(found)))
     if len(set(found.values())) < len(found) or not all(LEAST_SHAKING <= x <= MOST_SHAKING for x in found.values()):
@@ -156,9 +161,20 @@ def _openquake_meaning(table: Table) -> _Meaning:
         if not re.match("(?i)(avg)?sa", measure[1]):
             raise InvalidInput(Message("hazard_file.other_measure", measure=measure[1]))
         table.ledger.warn(Message("spectral_acceleration", measure=measure[1]))
+    _check_statistic(table, comment)
     _agree(table, "values", "probabilities", Message("hazard_file.openquake_values"))
     _agree(table, "unit", "g", Message("hazard_file.openquake_unit"))
     return _Meaning("g", years)
+
+
+def _check_statistic(table: Table, comment: str) -> None:
+    """OpenQuake writes the mean, each quantile and each branch of a logic tree in the same form."""
+    found = re.search(r"(?i)\bkind\s*=\s*['\"]*([\w.-]+)|\b(quantile[-_][\d.]+|rlz-\d+|std)\b", comment)
+    statistic = (found[1] or found[2]).lower() if found else "mean"
+    if statistic.startswith("std"):
+        raise InvalidInput(Message("hazard_file.standard_deviation"))
+    if statistic != "mean":
+        table.ledger.warn(Message("not_mean_hazard", statistic=statistic))
 
 
 def _usgs_meaning(table: Table, strongest: float) -> _Meaning:
@@ -177,6 +193,7 @@ def _by_level(table: Table) -> tuple[pl.DataFrame, _Meaning]:
         _agree(table, "unit", unit, Message("hazard_file.levels_unit", unit=unit))
     meaning = _Meaning(unit or table.options.unit, 1.0 if holds == "probabilities" else None)
     levels = read_numbers(table, "level", units=[meaning.unit] if meaning.unit else [])
+    table.ledger.skip(levels == 0, "level_zero")
     table.reject(
         ~levels.is_between(LEAST_SHAKING, MOST_SHAKING),
         "level",
@@ -198,11 +215,11 @@ def _check_points(table: Table, points: pl.DataFrame, meaning: _Meaning) -> None
     faults: list[tuple[pl.Expr, _Why]] = [
         (moved, Message("hazard_file.site_moved")),
         (level == level.shift(), lambda at: Message("hazard_file.level_twice", level=at)),
-        (rises, lambda at: Message("hazard_file.rises", level=at)),
+        (rises, lambda at: Message("hazard_curve.rises", level=at)),
         (~size, Message("hazard_file.levels_in_curve", most=MAX_LEVELS)),
     ]
     if meaning.years is not None:
-        faults.append(((value == 1) & value.is_in([0.0, 1.0]).all(), Message("hazard_file.only_certainties")))
+        faults.append(((value == 1) & value.is_in([0.0, 1.0]).all(), Message("hazard_curve.only_certainties")))
     for fault, why in faults:
         _refuse_first(table, points, fault.over("site"), why)
 
