@@ -1,10 +1,12 @@
 """The queue. It carries job IDs only, and may lose or repeat them: the jobs table is the truth."""
 
 import logging
+import os
 import queue
 import threading
 from contextlib import suppress
 from typing import TYPE_CHECKING
+from urllib.parse import parse_qs, urlsplit
 
 from spanlife_service.settings import Settings
 
@@ -17,9 +19,10 @@ TASK_NAME = "spanlife.run_job"
 
 
 def celery_app(settings: Settings, socket_seconds: float) -> "Celery":
+    _drop_celery_variables()
     from celery import Celery
 
-    app = Celery("spanlife", broker=settings.broker_url.get_secret_value() if settings.broker_url else None)
+    app = Celery("spanlife", broker=_verifying(settings.broker_url.get_secret_value()) if settings.broker_url else None)
     app.conf.update(
         task_default_queue=settings.queue,
         task_ignore_result=True,
@@ -27,17 +30,36 @@ def celery_app(settings: Settings, socket_seconds: float) -> "Celery":
         broker_connection_timeout=socket_seconds,
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,
+        broker_channel_error_retry=True,
         broker_transport_options={
             "socket_timeout": socket_seconds,
             "socket_connect_timeout": socket_seconds,
             "socket_keepalive": True,
         },
-        worker_prefetch_multiplier=1,
+        # No limit: under one, a message whose acknowledgement fails keeps its place, and no other is ever fetched.
+        # A worker still takes one message at a time, since its consumer stands still while a task runs.
+        worker_prefetch_multiplier=0,
+        worker_enable_prefetch_count_reduction=False,
         worker_enable_remote_control=False,
         worker_hijack_root_logger=False,
         worker_redirect_stdouts=False,
     )
     return app
+
+
+def _drop_celery_variables() -> None:
+    """Celery puts them above its configuration. Any that are set were meant for another program."""
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]
+        logger.warning("%s is ignored; only SPANLIFE_BROKER_URL and SPANLIFE_QUEUE set up the queue", name)
+
+
+def _verifying(url: str) -> str:
+    """Celery checks no certificate unless the URL asks it to."""
+    parts = urlsplit(url)
+    if parts.scheme != "rediss" or "ssl_cert_reqs" in parse_qs(parts.query):
+        return url
+    return f"{url.rstrip('?')}{'&' if parts.query else '?'}ssl_cert_reqs=required"
 
 
 class Publisher:
