@@ -6,7 +6,7 @@ RUN python -m venv /opt/spanlife \
 
 FROM python:3.12.11-slim-bookworm
 RUN useradd --uid 10001 --create-home spanlife \
-    && install --directory --owner spanlife /data
+    && install --directory --owner spanlife /data /backups
 COPY --from=build /opt/spanlife /opt/spanlife
 ENV PATH=/opt/spanlife/bin:$PATH SPANLIFE_DATA_DIR=/data
 USER 10001

@@ -9,12 +9,20 @@ x-spanlife: &spanlife
   environment:
     SPANLIFE_DATABASE_URL: postgresql://spanlife:${POSTGRES_PASSWORD:?set it in .env}@postgres:5432/spanlife
     SPANLIFE_BROKER_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0
-    SPANLIFE_SHUTDOWN_SECONDS: "25"
+    SPANLIFE_SHUTDOWN_SECONDS: ${SPANLIFE_SHUTDOWN_SECONDS:-25}
+    # From .env or the shell. An empty one keeps its default.
+    SPANLIFE_QUEUE: ${SPANLIFE_QUEUE:-}
+    SPANLIFE_ROOT_PATH: ${SPANLIFE_ROOT_PATH:-}
+    SPANLIFE_LEASE_SECONDS: ${SPANLIFE_LEASE_SECONDS:-}
+    SPANLIFE_JOB_SECONDS: ${SPANLIFE_JOB_SECONDS:-}
+    SPANLIFE_JOB_MEMORY_MB: ${SPANLIFE_JOB_MEMORY_MB:-}
+    SPANLIFE_MAX_WAITING_JOBS: ${SPANLIFE_MAX_WAITING_JOBS:-}
     SPANLIFE_RETENTION_DAYS: ${SPANLIFE_RETENTION_DAYS:-}
+    SPANLIFE_LOG_LEVEL: ${SPANLIFE_LOG_LEVEL:-}
 
 x-long-running: &long-running
   restart: unless-stopped
-  stop_grace_period: 40s
+  stop_grace_period: ${SPANLIFE_STOP_GRACE:-40s}
   depends_on:
     migrate: { condition: service_completed_successfully }
     redis: { condition: service_started }
@@ -43,6 +51,7 @@ services:
   migrate:
     <<: *spanlife
     command: [spanlife, migrate]
+    volumes: ["backups:/backups"]
     healthcheck: { disable: true }
     depends_on:
       postgres: { condition: service_healthy }
@@ -51,6 +60,7 @@ services:
     <<: [*spanlife, *long-running]
     command: [spanlife, serve, --host, 0.0.0.0, --port, "8000"]
     ports: ["${SPANLIFE_PUBLISH:-127.0.0.1:8000}:8000"]
+    volumes: ["backups:/backups"]
 
   worker:
     <<: [*spanlife, *long-running]
@@ -60,5 +70,6 @@ services:
       replicas: 2
 
 volumes:
+  backups:
   postgres:
   redis:

@@ -70,9 +70,9 @@ class Deployment:
         """What `spanlife worker` becomes after its checks, which take as long again. The compose test runs those."""
         return self.spawn([sys.executable, *WORKER_COMMAND])
 
-    def command(self, *words, check=True, **options):
+    def command(self, *words, check=True, encoding="utf-8", **options):
         command = [*SPANLIFE, *map(str, words)]
-        done = subprocess.run(command, env=self.environment, capture_output=True, encoding="utf-8", **options)
+        done = subprocess.run(command, env=self.environment, capture_output=True, encoding=encoding, **options)
         assert not (check and done.returncode), done.stderr
         return done
 

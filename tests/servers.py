@@ -1,5 +1,6 @@
-"""Private PostgreSQL and Redis servers on loopback, which a test may kill, freeze and restart."""
+"""Private PostgreSQL, Redis, PgBouncer and nginx servers on loopback, which a test may kill, freeze and restart."""
 
+import importlib.util
 import os
 import shutil
 import signal
@@ -12,9 +13,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
-import psycopg
 import pytest
 import redis
+
+# PostgreSQL and PgBouncer refuse to run as root.
+_USER = "nobody" if hasattr(os, "geteuid") and os.geteuid() == 0 else None
 
 
 def eventually(condition, seconds=60, what=None):
@@ -40,23 +43,64 @@ def require(found, what):
     return found
 
 
+def _servers_folder():
+    folder = Path(tempfile.mkdtemp(prefix="spanlife-server-"))
+    if _USER:
+        shutil.chown(folder, _USER)
+    return folder
+
+
+def _listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def _configured(name, arguments, configuration):
+    """Runs a server in a folder that holds its configuration, and yields its port."""
+    program = require(shutil.which(name) or shutil.which(name, path="/usr/sbin"), name)
+    folder, port = _servers_folder(), free_port()
+    (folder / "settings").write_text(configuration.replace("PORT", str(port)))
+    with subprocess.Popen([program, *arguments], cwd=folder, user=_USER) as server:
+        try:
+            eventually(lambda: _listens(port) or server.poll() is not None, what=name)
+            yield port
+        finally:
+            server.terminate()
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def nginx(locations):
+    spools = "".join(f"{kind}_temp_path spool;" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+    server = f"server {{ listen 127.0.0.1:PORT; {locations} }}"
+    whole = f"daemon off; master_process off; pid pid; events {{}} http {{ access_log off; {spools} {server} }}"
+    return _configured("nginx", ["-p", ".", "-c", "settings", "-e", "stderr"], whole)
+
+
+def pgbouncer(postgres):
+    """In transaction mode, with few sessions taken in turn, so that a client seldom meets the same one twice."""
+    settings = "listen_addr=127.0.0.1 listen_port=PORT unix_socket_dir= auth_type=any pool_mode=transaction"
+    settings += " default_pool_size=3 min_pool_size=3 server_round_robin=1"
+    databases = f"* = host=127.0.0.1 port={postgres.port} user=spanlife"
+    return _configured(
+        "pgbouncer", ["settings"], "\n".join(["[databases]", databases, "[pgbouncer]", *settings.split()])
+    )
+
+
 class Postgres:
     def __init__(self, durable=False):
+        require(importlib.util.find_spec("psycopg"), "psycopg")
         debian = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
         initdb = require(shutil.which("initdb") or (debian and debian[-1]), "PostgreSQL")
         self.programs = Path(initdb).resolve().parent
-        self.folder, self.port = Path(tempfile.mkdtemp(prefix="spanlife-pg-")), free_port()
-        # PostgreSQL refuses to run as root.
-        self.user = "nobody" if hasattr(os, "geteuid") and os.geteuid() == 0 else None
-        if self.user:
-            shutil.chown(self.folder, self.user)
+        self.folder, self.port = _servers_folder(), free_port()
         self.options = f"-p {self.port} -h 127.0.0.1 -k '' -c max_connections=200 -c fsync={'on' if durable else 'off'}"
         self._run("initdb", "--username=spanlife", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync")
         self.start()
 
     def _run(self, program, *arguments, check=True):
         command = [self.programs / program, "-D", self.folder / "data", *arguments]
-        subprocess.run(command, user=self.user, cwd=self.folder, stdout=subprocess.DEVNULL, check=check)
+        subprocess.run(command, user=_USER, cwd=self.folder, stdout=subprocess.DEVNULL, check=check)
 
     def start(self):
         self._run("pg_ctl", "start", "--wait", "-l", self.folder / "log", "-o", self.options)
@@ -79,10 +123,20 @@ class Postgres:
                 process.resume()
 
     def new_database(self, options=""):
-        server, name = f"postgresql://spanlife@127.0.0.1:{self.port}", f"test_{uuid.uuid4().hex}"
-        with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name} {options}")
-        return f"{server}/{name}"
+        name = f"test_{uuid.uuid4().hex}"
+        self.execute(f"CREATE DATABASE {name} {options}")
+        return self.url(name)
+
+    def url(self, database):
+        return f"postgresql://spanlife@127.0.0.1:{self.port}/{database}"
+
+    def execute(self, *statements, url=None):
+        """As the superuser, over one connection."""
+        import psycopg
+
+        with psycopg.connect(url or self.url("postgres"), autocommit=True) as connection:
+            for statement in statements:
+                connection.execute(statement)
 
     def close(self):
         self.crash()
@@ -92,13 +146,15 @@ class Postgres:
 class Redis:
     """It keeps nothing on disk, so a kill loses the whole queue."""
 
-    def __init__(self):
+    def __init__(self, *options):
+        self.options = options
         self.program, self.port = require(shutil.which("redis-server"), "Redis"), free_port()
         self.url = f"redis://127.0.0.1:{self.port}/0"
         self.start()
 
     def start(self):
         options = ["--bind", "127.0.0.1", "--port", str(self.port), "--save", "", "--appendonly", "no"]
+        options += self.options
         self.process = subprocess.Popen([self.program, *options], stdout=subprocess.DEVNULL, cwd=tempfile.gettempdir())
         eventually(self._answers)
 

@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 from typing import Annotated
-from urllib.parse import urlsplit
+from urllib.parse import parse_qs, urlsplit
 
 from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
@@ -14,6 +14,10 @@ from spanlife.messages import Message
 WORKER_COMMAND = ("-P", "-m", "spanlife_worker")
 """Python's arguments for a worker. The service starts workers as processes, and never imports them."""
 
+_CERTIFICATE_CHECKS = ("required", "optional", "none", "CERT_REQUIRED", "CERT_OPTIONAL", "CERT_NONE")
+# A root path that began with one of these could not be told from a route.
+_OWN_PATHS = ("v1", "console", "docs", "static-offline-docs", "openapi.json", "healthz", "readyz", "metrics")
+
 
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="SPANLIFE_", env_ignore_empty=True, hide_input_in_errors=True)
@@ -22,6 +26,7 @@ class Settings(BaseSettings):
     database_url: SecretStr | None = None
     broker_url: SecretStr | None = None
     queue: str = "spanlife"
+    root_path: str = ""
     workers: Annotated[int, Field(ge=0, le=256)] = min(os.cpu_count() or 1, 4)
     lease_seconds: Annotated[float, Field(ge=0.5, le=86_400)] = 30
     shutdown_seconds: Annotated[float, Field(ge=0, le=86_400)] = 5
@@ -43,7 +48,21 @@ class Settings(BaseSettings):
     def _check_broker_url(cls, url: SecretStr | None) -> SecretStr | None:
         if url:
             _check_url(url, "rediss?", r"(/\d*)?", "redis://:PASSWORD@HOST:6379/0")
+            # Celery takes any other word to mean that nothing is checked.
+            checks = parse_qs(urlsplit(url.get_secret_value()).query).get("ssl_cert_reqs", [])
+            if not set(checks) <= set(_CERTIFICATE_CHECKS):
+                raise ValueError(Message("setting.bad_certificate_check"))
         return url
+
+    @field_validator("root_path")
+    @classmethod
+    def _check_root_path(cls, path: str) -> str:
+        path = path.removesuffix("/")
+        if not re.fullmatch(r"(/(?!\.)[\w.~-]+)*", path, re.ASCII):
+            raise ValueError(Message("setting.bad_root_path"))
+        if (first := path[1:].partition("/")[0]) in _OWN_PATHS:
+            raise ValueError(Message("setting.root_path_taken", name=first))
+        return path
 
     @property
     def sqlite_file(self) -> Path:

@@ -9,9 +9,9 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
-import psycopg
 import pytest
 
+from spanlife_service.settings import Settings
 from tests.deployment import SPANLIFE, Deployment, clean_environment
 from tests.servers import Postgres, eventually, free_port, require
 from tests.service.requests import FORECAST
@@ -44,16 +44,35 @@ def test_only_the_api_is_published(services):
     assert [name for name, service in services.items() if "ports" in service] == ["api"]
 
 
+def test_every_setting_reaches_every_container():
+    """A new setting needs a line in docker-compose.yml."""
+    fixed = {"database_url", "broker_url", "data_dir", "workers"}
+    given = {f"SPANLIFE_{name.upper()}": f"my {name}" for name in Settings.model_fields.keys() - fixed}
+
+    services = json.loads(compose_config(**SECRETS, **given).stdout)["services"]
+
+    for name in ("migrate", "api", "worker"):
+        assert {key: services[name]["environment"].get(key) for key in given} == given
+
+
+def test_backups_go_to_a_volume_that_the_images_user_may_write(services):
+    for name in ("api", "migrate"):
+        assert [(mount["type"], mount["target"]) for mount in services[name]["volumes"]] == [("volume", "/backups")]
+    # A new volume takes its owner from the image's folder.
+    assert re.search(r"install --directory --owner spanlife .*/backups", (ROOT / "Dockerfile").read_text())
+
+
 def test_the_commands_and_settings_make_a_working_service(services, tmp_path):
     require(shutil.which("redis-server"), "Redis")
     redis_port = free_port()
     with closing(Postgres()) as postgres, Deployment(tmp_path) as service:
         made = services["postgres"]["environment"]
-        with psycopg.connect(f"postgresql://spanlife@127.0.0.1:{postgres.port}/postgres", autocommit=True) as admin:
-            admin.execute(f"ALTER ROLE {made['POSTGRES_USER']} PASSWORD '{made['POSTGRES_PASSWORD']}'")
-            admin.execute(f"CREATE DATABASE {made['POSTGRES_DB']}")
-            (postgres.folder / "data" / "pg_hba.conf").write_text("host all all 127.0.0.1/32 scram-sha-256\n")
-            admin.execute("SELECT pg_reload_conf()")
+        (postgres.folder / "data" / "pg_hba.conf").write_text("host all all 127.0.0.1/32 scram-sha-256\n")
+        postgres.execute(
+            f"ALTER ROLE {made['POSTGRES_USER']} PASSWORD '{made['POSTGRES_PASSWORD']}'",
+            f"CREATE DATABASE {made['POSTGRES_DB']}",
+            "SELECT pg_reload_conf()",
+        )
         # Only the addresses change: everything listens on loopback, on a free port.
         places = {"postgres:5432": f"127.0.0.1:{postgres.port}", "redis:6379": f"127.0.0.1:{redis_port}"}
         places |= {"0.0.0.0": "127.0.0.1", "8000": str(service.port)}

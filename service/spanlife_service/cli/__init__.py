@@ -1,5 +1,6 @@
 """The `spanlife` command. Each command imports what it needs when it runs, so that the others start quickly."""
 
+import io
 import os
 import sys
 from typing import Annotated
@@ -34,6 +35,9 @@ def _options(
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As in a worker, so that both give the same digits.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Redirected on Windows, it has the system's code page, which may lack a bridge's name or a sign such as ≤.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="spanlife")
     except InvalidInput as error:

@@ -5,12 +5,15 @@ from functools import partial
 from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers
+from starlette.types import Scope
 
 from spanlife.messages import Message
 from spanlife_service.keys.store import digest, has_keys, keys_in_use
 from spanlife_service.problems import Forbidden, Unauthorized
 from spanlife_service.store.database import Database
 from spanlife_service.web.batching import BatchedReader
+
+_PROXY_HEADERS = ("forwarded", "x-forwarded-", "x-original-", "x-real-ip", "via", "true-client-ip", "cf-connecting-ip")
 
 
 def is_loopback(host: str | None) -> bool:
@@ -27,15 +30,15 @@ class Access:
         self._has_keys = BatchedReader[None, bool](lambda _: {None: has_keys(database)})
         self._keys = BatchedReader(partial(keys_in_use, database))
 
-    async def admit(self, method: str, path: str, headers: Headers) -> str | None:
+    async def admit(self, scope: Scope, headers: Headers) -> str | None:
         """The name of the caller's key, if it needs one. Raises Unauthorized or Forbidden."""
-        needs_key = path.startswith(("/v1", "/metrics"))
-        is_local = self._closed or _is_local(headers)
-        if not self._closed and (needs_key or not is_local):
+        needs_key = scope["path"].startswith(("/v1", "/metrics"))
+        refusal = None if self._closed else _why_not_local(headers, scope["http_version"], needs_key)
+        if not self._closed and (needs_key or refusal):
             self._closed = bool(await self._has_keys.get(None)) or self._closed
-        if not self._closed and not is_local:
-            raise Forbidden(Message("access.not_local"))
-        return await self._authorise(method, headers) if self._closed and needs_key else None
+        if not self._closed and refusal:
+            raise Forbidden(refusal)
+        return await self._authorise(scope["method"], headers) if self._closed and needs_key else None
 
     async def _authorise(self, method: str, headers: Headers) -> str:
         scheme, _, secret = headers.get("authorization", "").partition(" ")
@@ -45,6 +48,18 @@ class Access:
         if key.scope != "write" and method not in ("GET", "HEAD"):
             raise Forbidden(Message("access.read_only"))
         return key.name
+
+
+def _why_not_local(headers: Headers, http_version: str, needs_key: bool) -> Message | None:
+    if not _is_local(headers):
+        return Message("access.not_local")
+    # A proxy on this machine calls from loopback, on behalf of anyone.
+    if header := next((name for name in headers if name.startswith(_PROXY_HEADERS)), None):
+        return Message("access.forwarded", header=header)
+    # A bare `proxy_pass` of nginx's adds no header, and shows only by this. Old health checkers speak it too.
+    if needs_key and http_version == "1.0":
+        return Message("access.old_protocol")
+    return None
 
 
 def _is_local(headers: Headers) -> bool:

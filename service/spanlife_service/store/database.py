@@ -1,6 +1,8 @@
 """Connections to SQLite or PostgreSQL, behind one small interface."""
 
 import errno
+import importlib.util
+import os
 import sqlite3
 import zlib
 from collections.abc import Iterator
@@ -12,11 +14,15 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from spanlife.core.errors import InvalidInput
 from spanlife.messages import Message
 from spanlife_service.problems import Problem, StorageFull, Unavailable
 
 _BUSY_SECONDS = 30
-_POSTGRESQL_DISK_FULL = "53100"
+_IDLE_TRANSACTION_SECONDS = 30
+_POSTGRESQL_DISK_FULL, _POSTGRESQL_READ_ONLY = "53100", "25006"
+# The second is what a role is told that may not even look into the schema.
+_POSTGRESQL_NO_RIGHTS = ("42501", "3F000")
 
 
 class Database:
@@ -31,7 +37,12 @@ class Database:
     def read(self) -> Iterator[sa.Connection]:
         """No transaction: each statement sees what is committed when it starts."""
         with storage_errors(), self.engine.connect() as connection:
-            yield connection
+            try:
+                yield connection
+            except sa.exc.DBAPIError as error:
+                if getattr(error.orig, "sqlstate", None) == _POSTGRESQL_READ_ONLY:
+                    connection.invalidate()  # After a failover, only a new connection finds the new primary.
+                raise
 
     @contextmanager
     def write(self) -> Iterator[sa.Connection]:
@@ -43,7 +54,21 @@ class Database:
                 if self.is_sqlite:
                     # A transaction that starts as a reader fails at once, with no wait, when it turns writer.
                     connection.exec_driver_sql("BEGIN IMMEDIATE")
+                else:
+                    # A process that freezes inside a transaction must not hold its locks for ever.
+                    limit = f"SET LOCAL idle_in_transaction_session_timeout = '{_IDLE_TRANSACTION_SECONDS}s'"
+                    connection.exec_driver_sql(limit)
                 yield connection
+
+    def check_writable(self) -> None:
+        """Raises what a write would, but writes nothing and waits for no other writer."""
+        if self.is_sqlite:
+            file = Path(str(self.engine.url.database))
+            if not (os.access(file, os.W_OK) and os.access(file.parent, os.W_OK)):
+                raise Unavailable(Message("database.read_only"))
+        else:
+            with self.read() as connection:
+                connection.exec_driver_sql("UPDATE jobs SET status = status WHERE false")
 
     def close(self) -> None:
         self.engine.dispose()
@@ -90,6 +115,12 @@ def _problem(error: Exception) -> Problem | None:
         return StorageFull(Message("database.disk_full"))
     if getattr(cause, "sqlite_errorcode", None) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
         return Unavailable(Message("database.damaged"))
+    if getattr(cause, "sqlstate", None) == _POSTGRESQL_READ_ONLY or (
+        getattr(cause, "sqlite_errorname", "").startswith("SQLITE_READONLY")
+    ):
+        return Unavailable(Message("database.read_only"))
+    if getattr(cause, "sqlstate", None) in _POSTGRESQL_NO_RIGHTS:
+        return Unavailable(Message("database.no_rights"))
     lost = getattr(error, "connection_invalidated", False)
     if lost or isinstance(error, sa.exc.OperationalError | sa.exc.InterfaceError | sa.exc.TimeoutError):
         return Unavailable(Message("database.unreachable"))
@@ -106,6 +137,8 @@ def _engine(text: str) -> sa.Engine:
         engine = sa.create_engine(url, connect_args={"timeout": _BUSY_SECONDS}, max_overflow=-1, **options)
         sa.event.listen(engine, "connect", _set_up_sqlite)
         return engine
+    if importlib.util.find_spec("psycopg") is None:
+        raise InvalidInput(Message("database.no_driver"))
     from spanlife_service.store.postgresql import postgresql_engine
 
     return postgresql_engine(text, **options)

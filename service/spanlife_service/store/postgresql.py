@@ -13,8 +13,7 @@ from psycopg.abc import PQGen
 T = TypeVar("T")
 
 _PING_SECONDS = 4
-_IDLE_TRANSACTION_SECONDS = 30
-# Longer than any wait for the locks of an idle transaction.
+# Longer than any wait for the locks of an idle transaction, which `Database.write` ends after 30 s.
 _SILENCE_SECONDS = 45
 _DEFAULTS = {"connect_timeout": 3, "keepalives_idle": 10, "tcp_user_timeout": 30_000, "client_encoding": "utf8"}
 
@@ -52,11 +51,8 @@ def postgresql_engine(text: str, **options: Any) -> sa.Engine:
 
 
 def _connect(_dialect: object, _record: object, arguments: list[Any], parameters: dict[str, Any]) -> _Connection:
-    connection = _Connection.connect(*arguments, **parameters)
-    # A process that freezes inside a transaction must not hold its locks for ever.
-    connection.execute(f"SET idle_in_transaction_session_timeout = '{_IDLE_TRANSACTION_SECONDS}s'")
-    connection.commit()
-    return connection
+    # Behind PgBouncer each transaction may get another session, so nothing is prepared or set for a session.
+    return _Connection.connect(*arguments, prepare_threshold=None, **parameters)
 
 
 def _ping(connection: _Connection, _record: object, _proxy: object) -> None:

@@ -1,4 +1,4 @@
-"""What every request passes through: its ID, the access check, the last-resort error, the log and the metrics."""
+"""What every request passes through: its ID, root path, access check, last-resort error, log line and metrics."""
 
 import logging
 import re
@@ -6,6 +6,7 @@ import secrets
 import time
 
 from starlette.datastructures import Headers
+from starlette.responses import RedirectResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from spanlife_service import logs
@@ -33,27 +34,42 @@ class Gateway:
         given = headers.get("x-request-id", "")
         request_id = given if _REQUEST_ID.fullmatch(given) else secrets.token_hex(8)
         logs.request_id.set(request_id)
-        status, key, method = 0, None, scope["method"]
-        if method == "HEAD":
-            scope = {**scope, "method": "GET"}  # A copy: the server still sees HEAD, and sends no body.
+        status, key, method, state = 0, None, scope["method"], scope["app"].state
+        root = state.service.settings.root_path
+        # A copy: the server still sees HEAD, and sends no body.
+        scope = {**scope, "method": "GET" if method == "HEAD" else method, "path": _below(root, scope["path"])}
 
         async def send_with_headers(message: Message) -> None:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
-                message["headers"] = [*message.get("headers", ()), (b"x-request-id", request_id.encode()), *_HEADERS]
+                own = [_with_root(root, *header) for header in message.get("headers", ())]
+                message["headers"] = [*own, (b"x-request-id", request_id.encode()), *_HEADERS]
             await send(message)
 
         try:
             choose_language(scope, headers)
-            key = await scope["app"].state.access.admit(method, scope["path"], headers)
-            await self._app(scope, receive, send_with_headers)
+            key = await state.access.admit(scope, headers)
+            # The console's links are relative, so its address must end in a slash.
+            app = self._app if scope["path"] else RedirectResponse("/")
+            scope.update(root_path=root, path=root + scope["path"])  # The router takes off exactly this root again.
+            await app(scope, receive, send_with_headers)
         except Exception as error:
             if status:
                 raise  # Part of the reply is out. Breaking the connection shows that it is not whole.
             await problem_response(error)(scope, receive, send_with_headers)
         finally:
             _record(scope, method, status, key, time.perf_counter() - started)
+
+
+def _below(root: str, path: str) -> str:
+    """The route's own path, whether the proxy took its root path off or passed it on."""
+    return path.removeprefix(root) if f"{path}/".startswith(f"{root}/") else path
+
+
+def _with_root(root: str, name: bytes, value: bytes) -> tuple[bytes, bytes]:
+    is_link = name in (b"location", b"content-location") and value.startswith(b"/")
+    return name, root.encode() + value if is_link else value
 
 
 def _record(scope: Scope, method: str, status: int, key: str | None, seconds: float) -> None:

@@ -28,9 +28,10 @@ async def check_health() -> Health:
 
 @router.get("/readyz", responses=documented(Unavailable))
 def check_readiness(service: ServiceDep) -> Health:
-    """The database answers and has this release's schema. The broker is not asked: submitting works without it."""
+    """The database has this release's schema and takes writes. The broker is not asked: jobs run without it."""
     if not is_current(service.database):
         raise Unavailable(Message("database.wrong_schema"))
+    service.database.check_writable()
     return Health()
 
 

@@ -24,7 +24,7 @@ MAX_NODES = 4_000_000
 
 _BUDGETS = (8_000, 64_000, 500_000)
 _LEAVES_FOR_ANY_STACK = 500
-_STACK_BYTES = 256 * 2**20
+_STACK_BYTES = 255 * 2**20  # Windows refuses 256 MiB and more.
 _STACK_SIZE_LOCK = threading.Lock()
 _OPERATORS = {"or": operator.or_, "and": operator.and_, "xor": operator.xor}
 
