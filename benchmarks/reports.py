@@ -6,9 +6,11 @@ python -m benchmarks.reports [BRIDGES]
 import sys
 import tempfile
 import time
+from datetime import date
 from pathlib import Path
 
 import psutil
+import xlsxwriter
 
 import spanlife
 from benchmarks.harness import measured, report
@@ -50,13 +52,30 @@ def time_report(what: str, outcome: spanlife.Outcome) -> None:
     report(f"Report of {what}", f"{time.process_time() - started:.1f} s of CPU, {size / 1e3:.0f} kB")
 
 
+def cell_by_cell_seconds(outcome: spanlife.Outcome) -> float:
+    """The CPU time of writing each cell with XlsxWriter, as release 0.1 did, scaled up from a tenth of the rows."""
+    started = time.process_time()
+    with tempfile.TemporaryDirectory() as folder:
+        options = {"constant_memory": True, "tmpdir": folder, "default_date_format": "yyyy-mm-dd"}
+        with xlsxwriter.Workbook(Path(folder) / "cells.xlsx", options) as book:
+            for table in outcome.tables.values():
+                sheet = book.add_worksheet()
+                writers = {str: sheet.write_string, bool: sheet.write_boolean, date: sheet.write_datetime}
+                for number, row in enumerate(table.gather_every(10).iter_rows()):
+                    for column, value in enumerate(row):
+                        if value is not None:
+                            writers.get(type(value), sheet.write_number)(number, column, value)
+    return 10 * (time.process_time() - started)
+
+
 def time_workbook(what: str, outcome: spanlife.Outcome) -> None:
     before_gb, started = psutil.Process().memory_info().rss / 1e9, time.process_time()
     with tempfile.TemporaryDirectory() as folder, measured() as usage:
         size = write_workbook(FinishedJob.of(outcome), Path(folder)).stat().st_size
-    growth_mb = max(usage.peak_gb - before_gb, 0) * 1e3
-    figures = f"{time.process_time() - started:.0f} s of CPU, {size / 1e6:.0f} MB, {growth_mb:.0f} MB more memory"
-    report(f"Workbook of {what}", figures)
+    seconds, growth_mb = time.process_time() - started, max(usage.peak_gb - before_gb, 0) * 1e3
+    report(f"Workbook of {what}", f"{seconds:.0f} s of CPU, {size / 1e6:.0f} MB, {growth_mb:.0f} MB more memory")
+    ratio = cell_by_cell_seconds(outcome) / seconds
+    report("Its speed, over writing cell by cell with XlsxWriter", f"{ratio:.1f}", "4", ratio >= 4)
 
 
 def main(bridges: int) -> None:

@@ -1,4 +1,5 @@
 import io
+import random
 from dataclasses import replace
 from datetime import date, datetime
 
@@ -67,3 +68,25 @@ def test_values_that_excel_cannot_hold_are_not_changed_in_silence():
     assert (day, old, big) == (datetime.fromisoformat("2024-02-29"), "1899-01-01", str(2**53 + 1))
     assert len(long.encode("utf-16-le")) <= 2 * 32_767
     assert long.endswith("has all 20,000 characters]")
+
+
+def test_every_cell_reads_back_in_another_reader_as_it_was():
+    draw = random.Random(0)
+    pieces = [*'a &\n\r\t\x01_橋🌉"', "<r>", "</r>", "]]>", "=1", "_x0041_"]
+    columns = {
+        "text": lambda: "".join(draw.choices(pieces, k=draw.randrange(1, 5))),
+        "A": lambda: draw.uniform(-1, 1) * 10.0 ** draw.randrange(-30, 30),
+        "row": lambda: draw.randrange(-(10**14), 10**14),
+        "flag": lambda: draw.random() < 0.5,
+        "day": lambda: date.fromordinal(draw.randrange(700_000, 760_000)),
+    }
+    table = pl.DataFrame(
+        {name: [make() if draw.random() < 0.9 else None for _ in range(500)] for name, make in columns.items()}
+    )
+    table = table.with_columns(n=pl.int_range(500))
+
+    content = with_tables({"t": table}).workbook()
+
+    read = pl.read_excel(content, sheet_name="t", engine="calamine")
+    assert read.to_dicts() == table.to_dicts()
+    assert openpyxl.load_workbook(io.BytesIO(content), read_only=True)["t"].calculate_dimension() == "A1:F501"

@@ -1,6 +1,5 @@
 """A job's computation. It runs in the worker's sandbox, and only reads the database."""
 
-from contextlib import closing
 from datetime import UTC, datetime
 
 from spanlife.analyses.registry import find_analysis
@@ -25,8 +24,8 @@ def compute(url: str, lease: Lease, progress: Progress) -> PackedResult:
     if inputs is None:
         raise no_such_job(lease.job_id)
     request = parse(analysis.request, unpack_json(inputs.request))
-    with closing(StoredSources(database, unpack_json(inputs.borrowed))) as sources:
-        outcome = execute(analysis, request, bind(request, sources, datetime.now(UTC).date()), progress)
+    sources = StoredSources(database, unpack_json(inputs.borrowed))
+    outcome = execute(analysis, request, bind(request, sources, datetime.now(UTC).date()), progress)
     if lease.schedule is not None:
         outcome = with_changes(database, lease.job_id, lease.schedule, outcome)
     return PackedResult.of(outcome)

@@ -10,20 +10,28 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from spanlife.core.errors import Fault, InvalidInput, Path
+from spanlife.core.fail_fast import fail_fast_validator, holds_more_than
 from spanlife.messages import Message
 from spanlife.messages.entries import catalogue
 
 MAX_FAULTS = 20
 DISCRIMINATORS = ("method", "type", "distribution")
 
+_MOST_ITEMS_CHECKED_IN_FULL = 3000
+
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
 
 def parse(model: type[ModelT], value: object) -> ModelT:
+    """A large value is refused for the first bad item of each list. A small one has all its faults named."""
+    parsed: ModelT
     try:
-        parsed = model.model_validate(value)
+        if holds_more_than(_MOST_ITEMS_CHECKED_IN_FULL, value):
+            parsed = fail_fast_validator(model).validate_python(value)
+        else:
+            parsed = model.model_validate(value)
     except ValidationError as error:
-        details = error.errors(include_url=False)[:MAX_FAULTS]
+        details = error.errors(include_url=False, include_input=False)[:MAX_FAULTS]
         raise InvalidInput.of([fault for detail in details for fault in _faults(model, detail, value)]) from None
     _refuse_booleans_as_numbers(value, parsed, ())
     return parsed

@@ -1,24 +1,34 @@
-"""A result as an Excel workbook, written a row at a time. Text is always written as text, never as a formula."""
+"""A result as an Excel workbook. Text is always written as text, never as a formula.
 
+XlsxWriter makes the book, with only a heading on each table's sheet. It handles one cell at a time, which takes minutes
+for a national plan, so the rows are made by `sheet_rows` and put in as the book is copied.
+"""
+
+import re
 import tempfile
+import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import polars as pl
 import xlsxwriter
 
 from spanlife.reports.language import Language
 from spanlife.reports.record import provenance_of
+from spanlife.reports.sheet_rows import MAX_CELL_CHARACTERS, fitted, rows_xml
 from spanlife.reports.source import FinishedJob
 
 ROWS_PER_SHEET = 1_048_575
 """Excel's limit, less the heading."""
-MAX_CELL_CHARACTERS = 32_767
 MAX_NAME_CHARACTERS = 31
 
 _OWN_SHEETS = ("key_figures", "warnings", "provenance", "contents")
-_FIRST_EXCEL_DATE = date(1900, 3, 1)
+_ROWS_AT_ONCE = 10_000
+_STAND_IN = re.compile(
+    rb'<row r="[0-9]+"[^>]*><c r="[A-Z]+[0-9]+" s="([0-9]+)"><v>[0-9]+</v></c></row>(?=</sheetData>)'
+)
 _NOT_IN_NAMES = str.maketrans(dict.fromkeys("[]:*?/\\'", "_"))
 
 
@@ -36,8 +46,8 @@ def workbook_bytes(job: FinishedJob) -> bytes:
 
 def write_workbook(job: FinishedJob, scratch: Path) -> Path:
     """Writes it into the folder `scratch`, where its rows also wait until they are zipped."""
-    file = scratch / "result.xlsx"
-    book = _Book(file)
+    outline, file = scratch / "outline.xlsx", scratch / "result.xlsx"
+    book = _Book(outline)
     sheets = list(_sheets(job.result["tables"]))
     changes = job.result.get("changes")
     provenance = provenance_of(job, Language("en")) + ([("Changes", changes["summary"])] if changes else [])
@@ -46,14 +56,43 @@ def write_workbook(job: FinishedJob, scratch: Path) -> Path:
     book.add_notes("warnings", {"code": 28, "message": 80, "説明": 70, "severity": 12}, warnings)
     book.add_notes("provenance", {"item": 24, "value": 110}, provenance)
     book.add_notes("contents", {"sheet": 32, "table": 32, "first_row": 12, "rows": 12}, sheets)
-    for table in job.result["tables"]:
-        columns = job.table(table, most=0).columns
-        rows = (row for frame in job.frames(table) for row in frame.iter_rows())
-        for sheet in sheets:
-            if sheet.table == table:
-                book.add_table(sheet, columns, rows)
+    filled = {book.add_table(sheet, job.table(sheet.table, most=0).columns): sheet for sheet in sheets}
     book.close()
+    with (
+        zipfile.ZipFile(outline) as source,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as target,
+    ):
+        for name in source.namelist():
+            if name in filled and filled[name].rows:
+                # Through a file, whose size tells zipfile whether it needs ZIP64, which some programs cannot read.
+                _write_sheet(scratch / "sheet.xml", source.read(name), _frames(job, filled[name]))
+                target.write(scratch / "sheet.xml", name)
+            else:
+                target.writestr(name, source.read(name))
+    (scratch / "sheet.xml").unlink(missing_ok=True)
     return file
+
+
+def _frames(job: FinishedJob, sheet: _Sheet) -> Iterator[pl.DataFrame]:
+    """This sheet's share of its table."""
+    skipped, left = sheet.first_row - 1, sheet.rows
+    for frame in job.frames(sheet.table):
+        share = frame.slice(skipped, left)
+        skipped, left = max(skipped - frame.height, 0), left - share.height
+        yield from share.iter_slices(_ROWS_AT_ONCE)
+        if not left:
+            return
+
+
+def _write_sheet(file: Path, outline: bytes, frames: Iterable[pl.DataFrame]) -> None:
+    before, date_style, after = _STAND_IN.split(outline)
+    with file.open("wb") as stream:
+        stream.write(before)
+        number = 2
+        for frame in frames:
+            stream.write(rows_xml(frame, number, int(date_style)))
+            number += frame.height
+        stream.write(after)
 
 
 def _sheets(sizes: dict[str, int]) -> Iterator[_Sheet]:
@@ -84,12 +123,14 @@ class _Book:
         for number, row in enumerate(rows, 1):
             _write_row(sheet, number, row)
 
-    def add_table(self, part: _Sheet, columns: list[str], rows: Iterator[Sequence[Any]]) -> None:
-        """Takes only this sheet's share of `rows`."""
+    def add_table(self, part: _Sheet, columns: list[str]) -> str:
+        """Returns the name of the sheet's file in the book."""
         sheet = self._start(part.name, [(column, min(max(len(column) + 4, 14), 40)) for column in columns])
         sheet.autofilter(0, 0, part.rows, len(columns) - 1)
-        for number in range(1, part.rows + 1):
-            _write_row(sheet, number, next(rows))
+        if part.rows:
+            # It stands in for the rows. It gives the sheet its true extent, and shows which style dates have.
+            sheet.write_datetime(part.rows, len(columns) - 1, date(2000, 1, 1))
+        return f"xl/worksheets/sheet{len(self._book.worksheets())}.xml"
 
     def _start(self, name: str, widths: list[tuple[str, int]], style: object = None) -> Any:
         sheet = self._book.add_worksheet(name)
@@ -107,26 +148,15 @@ def _write_row(sheet: Any, number: int, values: Sequence[Any]) -> None:
             sheet.write_number(number, column, value)
         elif kind is bool:
             sheet.write_boolean(number, column, value)
-        elif kind is date and value >= _FIRST_EXCEL_DATE:
-            sheet.write_datetime(number, column, value)
         elif value is not None:
             _write_text(sheet, number, column, str(value))
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, *style: object) -> None:
     if len(text) > MAX_CELL_CHARACTERS // 2:
-        text = _fitted(text)
+        text = fitted(text)
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would take this for its own rich text, and copy it into the XML unescaped.
         sheet.write_rich_string(row, column, text[0], text[1], text[2:], *style)
     else:
         sheet.write_string(row, column, text, *style)
-
-
-def _fitted(text: str) -> str:
-    """Excel counts UTF-16 units."""
-    units = text.encode("utf-16-le")
-    if len(units) <= 2 * MAX_CELL_CHARACTERS:
-        return text
-    mark = f"… [cut to fit the cell; the CSV or the JSON result has all {len(text):,} characters]"
-    return units[: 2 * (MAX_CELL_CHARACTERS - 200)].decode("utf-16-le", "ignore") + mark

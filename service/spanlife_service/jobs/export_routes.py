@@ -31,6 +31,8 @@ router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"], route_class=Str
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 T = TypeVar("T")
 
+_LARGE_WORKBOOK_ROWS = 50_000
+
 
 def _export_folder() -> Iterator[Path]:
     """Removed once the reply has gone out, or has failed."""
@@ -68,9 +70,11 @@ async def _export(service: Service, request: Request, write: Callable[..., T], j
             raise ClientDisconnect
 
     # A job with no result is refused without waiting for a sandbox.
-    await run_in_threadpool(results.load_digest, service.database, job_id)
-    url = service.database.url
-    return await service.exporters.use(lambda box: box.call(write, url, job_id, option, watch=stop_if_abandoned))
+    digest = await run_in_threadpool(results.load_digest, service.database, job_id)
+    # Only a workbook's time grows with the tables. Large ones wait in a line of their own, and hold up nothing else.
+    is_large = write is _workbook and sum(digest["tables"].values()) > _LARGE_WORKBOOK_ROWS
+    pool, url = service.large_exporters if is_large else service.exporters, service.database.url
+    return await pool.use(lambda box: box.call(write, url, job_id, option, watch=stop_if_abandoned))
 
 
 def _stored_job(url: str, job_id: str) -> "FinishedJob":

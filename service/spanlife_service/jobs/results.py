@@ -51,6 +51,12 @@ def packed_result(database: Database, job_id: str) -> bytes:
     return content
 
 
+def packed_result_size(database: Database, job_id: str) -> int:
+    """0 if there is no result."""
+    with database.read() as connection:
+        return connection.scalar(sa.select(sa.func.length(job_results.c.content)).filter_by(job_id=job_id)) or 0
+
+
 def result_json(database: Database, job_id: str, lang: Lang) -> bytes:
     """With its warnings in `lang`. In English it is the stored bytes, which need no parsing."""
     if lang == "en":

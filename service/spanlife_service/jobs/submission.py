@@ -4,7 +4,6 @@ import hashlib
 import json
 import logging
 import uuid
-from contextlib import closing
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import Any
@@ -15,6 +14,7 @@ from spanlife.analyses.registry import find_analysis
 from spanlife.core.binding import bind
 from spanlife.core.errors import InvalidInput
 from spanlife.core.job import Job
+from spanlife.core.json_input import load_json
 from spanlife.core.validation import parse
 from spanlife.messages import Message
 from spanlife_service.jobs.sources import StoredSources
@@ -38,10 +38,21 @@ class PinnedRequest:
     version_ids: set[int]
 
 
-def pin_request(database: Database, analysis: str, body: object, today: date, *, check: bool = True) -> PinnedRequest:
+@dataclass(frozen=True)
+class Submission:
+    """A request that has passed its checks, and is ready to be queued."""
+
+    pinned: PinnedRequest
+    fingerprint: str
+    label: str | None = None
+
+
+def pin_request(
+    database: Database, analysis: str, body: object, today: date, *, check: bool = True, light_only: bool = False
+) -> PinnedRequest:
     request = parse(find_analysis(analysis).request, body)
-    with closing(StoredSources(database)) as sources:
-        pins = bind(request, sources, today, check=check)
+    sources = StoredSources(database, light_only=light_only)
+    pins = bind(request, sources, today, check=check)
     packed = pack_json(request.model_dump(mode="json"))
     return PinnedRequest(analysis, packed, pack_json(pins.borrowed), list(pins.borrowed), sources.version_ids)
 
@@ -50,26 +61,39 @@ def fingerprint_of(*what: object) -> str:
     return hashlib.sha256(json.dumps(what, sort_keys=True).encode()).hexdigest()
 
 
-def submit(
+def check_submission(
     database: Database,
     analysis: str,
-    body: object,
-    idempotency_key: str | None,
-    max_waiting: int,
+    content: bytes,
+    idempotency_key: str | None = None,
     label: str | None = None,
-) -> Job:
+    *,
+    light_only: bool = False,
+) -> Submission | Job:
+    """A Job is the one that the key has already made."""
+    body = load_json(content)
     fingerprint = fingerprint_of(analysis, body, *([label] if label else []))
     # Before validation, so that a retry is answered even if its dataset has gone since.
     if earlier := find_repeat(database, idempotency_key, fingerprint):
         return earlier
-    pinned = pin_request(database, analysis, body, datetime.now(UTC).date())
+    pinned = pin_request(database, analysis, body, datetime.now(UTC).date(), light_only=light_only)
+    return Submission(pinned, fingerprint, label)
+
+
+def enqueue(database: Database, submission: Submission, idempotency_key: str | None, max_waiting: int) -> Job:
     with database.write() as connection:
-        if earlier := lock_queue(connection, idempotency_key, fingerprint):
+        if earlier := lock_queue(connection, idempotency_key, submission.fingerprint):
             return earlier
         require_room(connection, max_waiting)
-        job = insert_job(connection, pinned, fingerprint=fingerprint, label=label)
-        remember_key(connection, idempotency_key, fingerprint, job)
+        job = insert_job(connection, submission.pinned, fingerprint=submission.fingerprint, label=submission.label)
+        remember_key(connection, idempotency_key, submission.fingerprint, job)
         return job
+
+
+def submit(database: Database, analysis: str, body: object, idempotency_key: str | None, max_waiting: int) -> Job:
+    """Both steps in the caller's own thread, with no bound on their work."""
+    checked = check_submission(database, analysis, json.dumps(body).encode(), idempotency_key)
+    return checked if isinstance(checked, Job) else enqueue(database, checked, idempotency_key, max_waiting)
 
 
 def remember_key(connection: sa.Connection, idempotency_key: str | None, fingerprint: str, job: Job) -> None:

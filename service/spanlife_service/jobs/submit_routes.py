@@ -1,5 +1,6 @@
 """One typed route for each analysis in the registry."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Header, Query, Response
@@ -7,9 +8,8 @@ from fastapi import APIRouter, Depends, Header, Query, Response
 from spanlife.analyses.registry import ANALYSES
 from spanlife.core.analysis import Analysis
 from spanlife.core.job import Job
-from spanlife.core.json_input import load_json
 from spanlife_service.jobs.routes import Label
-from spanlife_service.jobs.submission import submit
+from spanlife_service.jobs.submission import check_submission, enqueue
 from spanlife_service.problems import QueueFull, StorageFull, TooLarge
 from spanlife_service.web.bodies import json_body
 from spanlife_service.web.errors import documented
@@ -20,7 +20,7 @@ from spanlife_service.web.spec import json_request
 
 router = APIRouter(prefix="/v1/analyses", tags=["analyses"], route_class=StrictRoute)
 
-JsonBody = Annotated[bytes, Depends(json_body)]
+JsonBody = Annotated[bytes | Path, Depends(json_body, scope="function")]
 IdempotencyKey = Annotated[
     str | None,
     Header(
@@ -49,11 +49,13 @@ def _add_route(analysis: Analysis[Any, Any]) -> None:
         responses=documented(TooLarge, QueueFull, StorageFull),
         openapi_extra=json_request(analysis.request, analysis.example),
     )
-    def submit_analysis(
+    async def submit_analysis(
         body: JsonBody, service: ServiceDep, idempotency_key: IdempotencyKey = None, label: LabelQuery = None
     ) -> Response:
-        room = service.settings.max_waiting_jobs
-        job = submit(service.database, analysis.name, load_json(body), idempotency_key, room, label or None)
+        checked = await service.intake.check(check_submission, analysis.name, body, idempotency_key, label or None)
+        if isinstance(checked, Job):
+            return accepted(checked, service)
+        job = await service.intake.write(enqueue, checked, idempotency_key, service.settings.max_waiting_jobs)
         return accepted(job, service)
 
 

@@ -10,8 +10,9 @@ from spanlife.core.errors import InvalidInput, located
 from spanlife.core.job import PENDING, Job, JobError, status_in_words
 from spanlife.messages import Message
 from spanlife_service.jobs import submission
+from spanlife_service.jobs.sources import LIGHT_BODY_BYTES, TooHeavy
 from spanlife_service.jobs.store import newest_job
-from spanlife_service.jobs.submission import PinnedRequest
+from spanlife_service.jobs.submission import PinnedRequest, Submission
 from spanlife_service.problems import JobPending, Problem
 from spanlife_service.schedules.cron import local_date, next_slot
 from spanlife_service.schedules.store import schedule_row
@@ -84,24 +85,32 @@ def _pin_or_explain(database: Database, schedule: sa.RowMapping) -> tuple[Pinned
     return PinnedRequest(schedule["analysis"], pack_json(schedule["request"]), pack_json({}), [], set()), error
 
 
-def run_now(database: Database, name: str, idempotency_key: str | None, max_waiting: int) -> Job:
-    """An extra run, which somebody is waiting for. The schedule's next slot stays as it is."""
-    asked = submission.fingerprint_of("run", name)
-    if earlier := submission.find_repeat(database, idempotency_key, asked):
+def check_run(database: Database, name: str, idempotency_key: str | None, *, light_only: bool) -> Submission | Job:
+    """For an extra run. A Job is the one that the key has already made."""
+    if earlier := submission.find_repeat(database, idempotency_key, submission.fingerprint_of("run", name)):
         return earlier
     with database.read() as connection:
+        size = sa.select(sa.func.length(sa.cast(schedules.c.request, sa.Text))).where(schedules.c.name == name)
+        if light_only and (connection.scalar(size) or 0) > LIGHT_BODY_BYTES:
+            raise TooHeavy
         schedule = schedule_row(connection, name)
-    today = local_date(schedule["timezone"])
+    analysis, today = schedule["analysis"], local_date(schedule["timezone"])
     with located("request"):
-        pinned = submission.pin_request(database, schedule["analysis"], schedule["request"], today)
+        pinned = submission.pin_request(database, analysis, schedule["request"], today, light_only=light_only)
+    return Submission(pinned, _fingerprint(schedule))
+
+
+def run_now(database: Database, name: str, run: Submission, idempotency_key: str | None, max_waiting: int) -> Job:
+    """An extra run, which somebody is waiting for. The schedule's next slot stays as it is."""
+    asked = submission.fingerprint_of("run", name)
     with database.write() as connection:
         if earlier := submission.lock_queue(connection, idempotency_key, asked):
             return earlier
         if job := _pending_run(connection, name):
-            _join(connection, job, pinned, _fingerprint(schedule))
+            _join(connection, job, run.pinned, run.fingerprint)
         else:
             submission.require_room(connection, max_waiting)
-            job = submission.insert_job(connection, pinned, schedule=name, fingerprint=_fingerprint(schedule))
+            job = submission.insert_job(connection, run.pinned, schedule=name, fingerprint=run.fingerprint)
         submission.remember_key(connection, idempotency_key, asked, job)
         return job
 
@@ -109,7 +118,7 @@ def run_now(database: Database, name: str, idempotency_key: str | None, max_wait
 def _join(connection: sa.Connection, pending: Job, pinned: PinnedRequest, fingerprint: str) -> None:
     """The pending run serves, if it will give the very answer that a new one would."""
     its_request = connection.execute(sa.select(job_inputs.c.request).filter_by(job_id=pending.id)).scalar_one()
-    if unpack_json(its_request) != unpack_json(pinned.request):
+    if its_request != pinned.request and unpack_json(its_request) != unpack_json(pinned.request):
         raise JobPending(Message("schedule.busy", job_id=pending.id, status=status_in_words(pending.status)))
     connection.execute(jobs.update().filter_by(id=pending.id).values(background=False, fingerprint=fingerprint))
 

@@ -6,14 +6,15 @@ from spanlife.core.datasets import DatasetName
 from spanlife.core.job import Job
 from spanlife.core.json_input import load_json
 from spanlife.core.validation import parse
-from spanlife.messages import Message
+from spanlife.messages import Lang, Message
 from spanlife_service.jobs.result_routes import ANY_RESULT
 from spanlife_service.jobs.results import result_json
 from spanlife_service.jobs.submit_routes import IdempotencyKey, JsonBody, accepted
 from spanlife_service.problems import JobPending, NotFound, QueueFull, StorageFull, TooLarge
 from spanlife_service.schedules import store
-from spanlife_service.schedules.firing import run_now
+from spanlife_service.schedules.firing import check_run, run_now
 from spanlife_service.schedules.store import Schedule, ScheduleDefinition
+from spanlife_service.store.database import Database
 from spanlife_service.web.errors import documented
 from spanlife_service.web.language import reply_language
 from spanlife_service.web.paging import NamePageQuery, Page, page_of
@@ -38,14 +39,21 @@ _EXAMPLE = {
 @router.put(
     "/{name}",
     status_code=201,
+    response_model=Schedule,
     responses=documented(TooLarge, StorageFull) | {200: {"model": Schedule, "description": "It replaced one."}},
     openapi_extra=json_request(ScheduleDefinition, _EXAMPLE),
 )
-def put_schedule(name: Name, body: JsonBody, response: Response, service: ServiceDep) -> Schedule:
+async def put_schedule(name: Name, body: JsonBody, service: ServiceDep) -> Response:
     """Creates or replaces a schedule. Its request is checked now, as a submit would check it."""
-    schedule, is_new = store.put_schedule(service.database, name, parse(ScheduleDefinition, load_json(body)))
-    response.status_code = 201 if is_new else 200
-    return schedule.in_language(reply_language.get())
+    reply, is_new = await service.intake.check(_put, name, body, reply_language.get())
+    return Response(reply, 201 if is_new else 200, media_type="application/json")
+
+
+def _put(database: Database, name: str, content: bytes, lang: Lang, *, light_only: bool) -> tuple[bytes, bool]:
+    """The reply holds the request, so it too is written wherever the request is parsed."""
+    definition = parse(ScheduleDefinition, load_json(content))
+    schedule, is_new = store.put_schedule(database, name, definition, light_only=light_only)
+    return schedule.in_language(lang).model_dump_json().encode(), is_new
 
 
 @router.get("")
@@ -79,9 +87,13 @@ def get_schedule_result(name: Name, service: ServiceDep) -> Response:
     response_model=Job,
     responses=documented(NotFound, JobPending, QueueFull, StorageFull),
 )
-def run_schedule(name: Name, service: ServiceDep, idempotency_key: IdempotencyKey = None) -> Response:
+async def run_schedule(name: Name, service: ServiceDep, idempotency_key: IdempotencyKey = None) -> Response:
     """Runs it now. If a run on the same input is pending already, that is the job returned."""
-    return accepted(run_now(service.database, name, idempotency_key, service.settings.max_waiting_jobs), service)
+    checked = await service.intake.check(check_run, name, idempotency_key)
+    if isinstance(checked, Job):
+        return accepted(checked, service)
+    job = await service.intake.write(run_now, name, checked, idempotency_key, service.settings.max_waiting_jobs)
+    return accepted(job, service)
 
 
 @router.delete("/{name}", status_code=204, responses=documented(NotFound))

@@ -59,19 +59,24 @@ class Schedule(Output):
         return self.model_copy(update={"last_job": self.last_job and self.last_job.in_language(lang)})
 
 
-def put_schedule(database: Database, name: str, definition: ScheduleDefinition) -> tuple[Schedule, bool]:
+def put_schedule(
+    database: Database, name: str, definition: ScheduleDefinition, *, light_only: bool = False
+) -> tuple[Schedule, bool]:
     """The schedule, and whether it is new."""
     next_run_at = next_slot(definition.cron, definition.timezone, datetime.now(UTC))
     with located("analysis"):
         find_analysis(definition.analysis)
+    today = local_date(definition.timezone)
     with located("request"):
-        pinned = pin_request(database, definition.analysis, definition.request, local_date(definition.timezone))
+        pinned = pin_request(database, definition.analysis, definition.request, today, light_only=light_only)
     with database.write() as connection:
         take_lock(connection, "queue")
         for job_id in pinned.borrowed_jobs:
             if newest_job(connection, jobs.c.id == job_id) is None:  # It was deleted after the request was checked.
                 raise InvalidInput(Message("job.not_usable", cause=no_such_job(job_id).message), "request")
-        old = connection.execute(schedules.select().where(schedules.c.name == name)).first()
+        old = connection.execute(
+            sa.select(*schedules.c["cron", "timezone", "next_run_at"]).filter_by(name=name)
+        ).first()
         if old is not None and (old.cron, old.timezone) == (definition.cron, definition.timezone):
             next_run_at = old.next_run_at  # A slot that is due stays due.
         write = schedules.insert() if old is None else schedules.update().where(schedules.c.name == name)
@@ -101,8 +106,8 @@ def list_schedules(database: Database, after: str | None, limit: int) -> list[Sc
 def delete_schedule(database: Database, name: str) -> None:
     with database.write() as connection:
         take_lock(connection, "queue")
-        schedule_row(connection, name)
-        connection.execute(schedules.delete().where(schedules.c.name == name))
+        if not connection.execute(schedules.delete().where(schedules.c.name == name)).rowcount:
+            raise NotFound(Message("schedule.not_found", name=name))
 
 
 def last_success(connection: sa.Connection, name: str, analysis: str) -> sa.Row[str, str, dict[str, Any]] | None:

@@ -9,14 +9,30 @@ from fastapi import Request
 
 from spanlife.core.json_input import MAX_JSON_BYTES
 from spanlife.messages import Message
+from spanlife_service.jobs.sources import LIGHT_BODY_BYTES
 from spanlife_service.problems import TooLarge
 from spanlife_service.store.database import storage_errors
 from spanlife_service.web.scratch import scratch_folder
 
 
-async def json_body(request: Request) -> bytes:
+async def json_body(request: Request) -> AsyncIterator[bytes | Path]:
+    """A small body as it is. A large one as a temporary file, so that those who wait their turn hold no memory."""
     chunks = _chunks(request, MAX_JSON_BYTES, Message("http.json_too_large", limit_mib=MAX_JSON_BYTES // 2**20))
-    return b"".join([chunk async for chunk in chunks])
+    start = b""
+    async for chunk in chunks:
+        start += chunk
+        if len(start) > LIGHT_BODY_BYTES:
+            break
+    else:
+        yield start
+        return
+    with storage_errors(), scratch_folder() as folder:
+        file = Path(folder) / "request"
+        with file.open("wb") as stream:
+            stream.write(start)
+            async for chunk in chunks:
+                stream.write(chunk)
+        yield file
 
 
 @asynccontextmanager

@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 
 from spanlife_service.jobs.broker import Publisher
+from spanlife_service.jobs.intake import Intake
 from spanlife_service.jobs.watching import JobWatcher
 from spanlife_service.sandbox.pool import SandboxPool
 from spanlife_service.settings import Settings
@@ -19,10 +20,14 @@ class Service:
         self.watcher = JobWatcher(database)
         self.readers = SandboxPool(settings, size=2)
         self.exporters = SandboxPool(settings, size=2)
+        self.large_exporters = SandboxPool(settings, size=2)
+        self.intake = Intake(settings, database)
 
     def close(self) -> None:
         self.readers.close()
         self.exporters.close()
+        self.large_exporters.close()
+        self.intake.close()
 
 
 async def _service(request: Request) -> Service:
