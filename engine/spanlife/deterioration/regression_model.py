@@ -9,7 +9,7 @@ from typing import Any, Self
 from spanlife.core.arrays import Flags, Floats
 from spanlife.core.deferred import np, pl
 from spanlife.core.notices import Notice, merged, warning
-from spanlife.deterioration.describing import must_pass, sparse_states, sparse_warning
+from spanlife.deterioration.describing import sparse_states, sparse_warning
 from spanlife.deterioration.interface import ABOUT_ONE_ASSET, ConditionCurves, Model, Prediction
 from spanlife.deterioration.numerics.chains import MAX_HAZARD, HazardModel
 from spanlife.deterioration.numerics.curves import OwnHazards, SharedChain
@@ -51,7 +51,10 @@ class RegressionModel(Model):
         columns = [self._values(stock, ratings, covariate) for covariate in regression.covariates]
         assets = pl.DataFrame(columns or {"any": [0]})
         sparse = [state for state in sparse_states(self.summary) if state < limit]
-        hazards = regression.asset_hazards(assets, sparse)
+        if columns:
+            hazards, raised = regression.cautious_hazards(assets)
+        else:
+            hazards, raised = regression.asset_hazards(assets, sparse), np.zeros((1, limit), dtype=bool)
         intercepts = [c for c in regression.coefficients if c.term == INTERCEPT]
         unbounded = [
             state
@@ -61,7 +64,14 @@ class RegressionModel(Model):
         # With no upper bound on its hazard, a state gets no credit: it is passed at once.
         hazards[:, unbounded] = MAX_HAZARD
         last_bounded = max(set(range(limit)) - set(unbounded), default=-1)
-        cautious, labels = sorted({*sparse, *unbounded}), self.summary.states
+        raised[:, [*sparse, *unbounded]] = True
+        ahead = raised[:, :limit] & below_limit[:, None] & (np.arange(limit) >= ratings.state[:, None])
+        for_all, labels = sorted({*sparse, *unbounded}), self.summary.states
+        for_some = [state for state in np.flatnonzero(ahead.any(axis=0)).tolist() if state not in for_all]
+        warnings = [*self._extrapolated(assets, below_limit), *sparse_warning(ratings, for_all, labels)]
+        if for_some:
+            count, states = ahead[:, for_some].any(axis=1).sum(), [labels[state] for state in for_some]
+            warnings.append(warning("sparse_component.own_kind", states=states, count=count))
         curves: ConditionCurves = (
             OwnHazards(hazards, limit, ratings.state)
             if columns
@@ -71,10 +81,10 @@ class RegressionModel(Model):
             estimate=curves,
             upper_bound=curves,
             unknown=below_limit & (ratings.state > last_bounded),
-            uncertain=must_pass(ratings, cautious),
+            uncertain=ahead.any(axis=1),
             lacking={column.name: below_limit & column.is_null().to_numpy() for column in columns},
-            cautious_states=cautious,
-            warnings=[*self._extrapolated(assets, below_limit), *sparse_warning(ratings, cautious, labels)],
+            cautious_states=sorted([*for_all, *for_some]),
+            warnings=warnings,
         )
 
     def chances_of(self, pairs: pl.DataFrame) -> tuple[Floats, Floats]:

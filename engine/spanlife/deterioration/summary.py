@@ -75,6 +75,17 @@ def with_values(covariates: list[FittedCovariate], values: Mapping[str, float | 
     return list(by_name.values())
 
 
+class Gap(Output):
+    """What the pairs cannot show of one state's hazard, which the covariance does not tell."""
+
+    state: str
+    """The state's label."""
+    unseen: list[str]
+    """The categories, such as `material=timber`, of which no asset was seen in or passing through it."""
+    least_hazard: float | None
+    """Where a number divides the assets that left from those that stayed: the upper limit of their common hazard."""
+
+
 class FittedData(Output):
     """What a model was fitted to."""
 
@@ -115,6 +126,8 @@ class ModelSummary(Output):
     covariance: list[list[float]] | None = None
     """Of `coefficients`, in their order. Zero for one with no standard error."""
     covariates: list[FittedCovariate] = []
+    gaps: list[Gap] | None = None
+    """Of `exponential_hazard` with covariates: one for each state but the last."""
     matrix_standard_errors: list[list[float | None]] | None = None
     log_likelihood: float | None = None
     aic: float | None = None

@@ -1,19 +1,19 @@
 """The multi-state exponential hazard model of Tsuda et al., by maximum likelihood.
 
 It serves pairs of inspections, and the aggregate method of Kaito et al., whose moves all start from new.
-What the data cannot fix is taken out of the fit and named in a warning, so that the rest stays sound.
+What the data cannot fix is named in a warning. It is taken out of the fit where the data say nothing of it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from spanlife.core.arrays import Flags, Floats, Indices
-from spanlife.core.deferred import np
+from spanlife.core.deferred import np, pl
 from spanlife.core.errors import InvalidInput
 from spanlife.core.notices import Notice, warning
 from spanlife.core.progress import Progress, no_progress, part_of
@@ -26,10 +26,10 @@ from spanlife.deterioration.numerics.chains import MAX_HAZARD
 from spanlife.deterioration.numerics.hazard_likelihood import HazardLikelihood
 from spanlife.deterioration.numerics.intervals import Z_95
 from spanlife.deterioration.numerics.maximise import Maximum, maximise
-from spanlife.deterioration.regression import NO_EVENT_BOUND, HazardRegression
+from spanlife.deterioration.regression import NO_EVENT_BOUND, HazardRegression, caution_factor
 from spanlife.deterioration.regression_model import RegressionModel
 from spanlife.deterioration.samples import Sample, pairs_in
-from spanlife.deterioration.summary import HazardCoefficient, ModelSummary, with_values
+from spanlife.deterioration.summary import Gap, HazardCoefficient, ModelSummary, with_values
 from spanlife.messages import Message
 from spanlife.records.histories import NOT_ATTRIBUTES, Histories
 
@@ -125,7 +125,8 @@ def fit_hazards(
         fit.find_highest_peak()
     maximum = fit.run(progress)
     coefficients, covariance = fit.report(maximum)
-    regression = HazardRegression(sample.scale, coefficients, covariance, chosen, fit.no_event_bounds())
+    gaps = fit.gaps(_unseen(covariates, design, moves, states)) if covariates else None
+    regression = HazardRegression(sample.scale, coefficients, covariance, chosen, fit.no_event_bounds(), gaps)
     parameters = len(maximum.point) + int((fit.visited & (fit.slots[:, 0] == ABSENT)).sum())
     model = RegressionModel.of(
         method,
@@ -138,6 +139,20 @@ def fit_hazards(
     return replace(model, stand_ins=frozenset(values))
 
 
+def _unseen(covariates: Sequence[Covariate], design: Design, moves: pl.DataFrame, states: list[str]) -> list[list[str]]:
+    """For each state, the categories that have an effect on it, and no pair to show that effect."""
+    starts, ends = moves["from_state"].to_numpy(), moves["to_state"].to_numpy()
+    unseen: list[list[str]] = [[] for _ in states]
+    for spec, fitted in zip(covariates, design.covariates, strict=True):
+        acting = [index for index, state in enumerate(states) if state in (spec.states or states)]
+        visiting = {state: (starts <= state) & (state <= ends) for state in acting}
+        for state in acting if fitted.categories else ():
+            rows = np.any(list(visiting.values()), axis=0) if spec.shared else visiting[state]
+            seen = set(moves[spec.name].filter(rows).unique())
+            unseen[state] += [f"{spec.name}={each}" for each in fitted.categories or () if each not in seen]
+    return unseen
+
+
 class _Fit:
     """The coefficients [state, term] on the design's terms, and which of them are still free."""
 
@@ -148,7 +163,9 @@ class _Fit:
         years = likelihood.rough_years()
         self.visited = years > 0
         rates = np.where(self.visited, events / np.where(self.visited, years, 1), events.sum() / years.sum())
-        self.no_hazard = rates == 0
+        self.no_hazard, self.rates, self.events = rates == 0, rates, events
+        self.unfixed = np.zeros(self.slots.shape, dtype=bool)
+        """The effects that stay in the fit though they have no bound, as when all assets of a kind left a state."""
         self.coefficients = np.zeros(self.slots.shape)
         self.coefficients[:, 0] = np.log(np.clip(rates, np.exp(LOG_NO_HAZARD), MAX_HAZARD))
         self.start = self.coefficients.copy()
@@ -182,12 +199,30 @@ class _Fit:
             # With covariates, an intercept may be unsure merely because the state's assets are far from typical.
             excused = (self.slots[:, 1:] != ABSENT).any(axis=1) & (self.coefficients[:, 0] < np.log(MAX_HAZARD))
             unbounded = (errors[:, 0] > MAX_INTERCEPT_ERROR) & ~excused
-            if vague.any():
-                self._drop(vague, Message("effect.too_few_events"))
+            # Where no asset at all was seen to stay, no kind of asset differs from another.
+            if (idle := vague & ~self.likelihood.seen_in()[:, None] & (errors[:, :1] > MAX_INTERCEPT_ERROR)).any():
+                self._drop(idle, Message("effect.too_few_events"))
             elif unbounded.any():
                 self._hold(np.flatnonzero(unbounded))
             else:
+                self.unfixed = vague
+                for term, states in self._by_term(vague):
+                    self.warnings.append(warning("not_identified.separated", term=term, states=states))
                 return maximum
+
+    def _by_term(self, coefficients: Flags) -> Iterator[tuple[str, list[str]]]:
+        for term in np.flatnonzero(coefficients.any(axis=0)):
+            yield self.design.names[term], [self.states[state] for state in np.flatnonzero(coefficients[:, term])]
+
+    def gaps(self, unseen: list[list[str]]) -> list[Gap]:
+        # A number with two values is a category in all but name, and its covariance gives its bound.
+        unfixed = np.flatnonzero(self.unfixed.any(axis=0) & self.design.is_number)
+        divided = self.unfixed[:, [term for term in unfixed if len(np.unique(self.design.terms[term])) > 2]].any(axis=1)
+        bounds = self.rates * caution_factor(1 / np.sqrt(np.maximum(self.events, 1)))
+        return [
+            Gap(state=state, unseen=unseen[index], least_hazard=bounds[index] if divided[index] else None)
+            for index, state in enumerate(self.states)
+        ]
 
     def _maximise(self, progress: Progress) -> Maximum:
         free = incidence(self.slots)
@@ -203,9 +238,8 @@ class _Fit:
 
     def _drop(self, unfixed: Flags, why: Message) -> None:
         unfixed = np.isin(self.slots, self.slots[unfixed]) & (self.slots != ABSENT)
-        for term in np.flatnonzero(unfixed.any(axis=0)):
-            states = [self.states[state] for state in np.flatnonzero(unfixed[:, term])]
-            self.warnings.append(warning("not_identified.effect", term=self.design.names[term], states=states, why=why))
+        for term, states in self._by_term(unfixed):
+            self.warnings.append(warning("not_identified.effect", term=term, states=states, why=why))
         self.slots[unfixed] = ABSENT
         self.coefficients = np.where(self.slots == ABSENT, self.coefficients * ~unfixed, self.start)
 
@@ -240,7 +274,7 @@ class _Fit:
         estimates, errors = back @ self.coefficients.ravel(), np.sqrt(np.diag(covariance))
         coefficients = []
         for (state, term), estimate, error in zip(np.argwhere(asked), estimates, errors, strict=True):
-            free = self.slots[state, term] != ABSENT
+            free = self.slots[state, term] != ABSENT and not self.unfixed[state, term]
             coefficients.append(
                 HazardCoefficient(
                     state=self.states[state],

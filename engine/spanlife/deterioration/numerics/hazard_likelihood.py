@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from spanlife.core.arrays import Floats
+from spanlife.core.arrays import Flags, Floats
 from spanlife.core.deferred import np, pl
 from spanlife.deterioration.numerics.transition import CHUNK_ROWS, log_passage
 
@@ -59,6 +59,10 @@ class HazardLikelihood:
             total = self.years[block.rows] @ self.counts[block.rows]
             years[block.start : block.end + 1] += total / (block.end - block.start + 1)
         return years[:-1]
+
+    def seen_in(self) -> Flags:
+        """The states in which some move ended."""
+        return np.isin(np.arange(self.hazard_count), [block.end for block in self.blocks])
 
     def mean_products(self) -> Floats:
         """[state, term, term]: the mean product of two terms, among the rows that pass through the state."""
