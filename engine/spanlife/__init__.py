@@ -8,18 +8,21 @@ from spanlife.core.datasets import Dataset
 from spanlife.core.errors import InvalidInput, LimitExceeded
 from spanlife.core.job import Job
 from spanlife.execution import Outcome
+from spanlife.fitted import FittedModel, fit
 from spanlife.library import read_dataset, run
 from spanlife.version import __version__
 
 __all__ = [
     "Client",
     "Dataset",
+    "FittedModel",
     "InvalidInput",
     "Job",
     "LimitExceeded",
     "Outcome",
     "ServiceError",
     "__version__",
+    "fit",
     "read_dataset",
     "run",
 ]

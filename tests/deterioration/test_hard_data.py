@@ -102,7 +102,11 @@ def test_a_category_that_never_leaves_a_state_gives_no_absurd_limits():
     result = fit(pairs, covariates=["coat", "built"], covariate_values={"coat": "zinc"})
 
     assert "'coat=zinc' on state 'worn'" in warned(result, "not_identified")
-    assert all(high / low < 3 for low, high in result["model"]["hazard_intervals"])
+    *fixed, unfixed = result["model"]["hazard_intervals"]
+    assert all(high / low < 3 for low, high in fixed)
+    assert unfixed is None
+    years = pairs.filter(coat="zinc", from_rating="worn")["interval_years"].sum()
+    assert 0.5 * 3.69 / years < result["model"]["hazards"][2] < 1.1 * 3.69 / years  # Poisson's limit for no event
     assert all((c["standard_error"] or 0) < 10 for c in result["model"]["coefficients"])
     assert recovers(result, "worn", "built", -0.01)
 

@@ -6,6 +6,7 @@ from typing import get_args
 import polars as pl
 
 from spanlife.core.schema import Output
+from spanlife.deterioration.stock_summary import DriftPeriod, Effect
 from spanlife.deterioration.summary import HazardCoefficient, ModelSummary
 from spanlife.deterioration.validation.studies import ForecastYear, ObservedShare
 
@@ -32,6 +33,8 @@ def shared_tables(
         "states": _states(model),
         "matrix": _matrix(model),
         "coefficients": typed_table(HazardCoefficient, model.coefficients or ()),
+        "effects": typed_table(Effect, model.stock.effects if model.stock else ()),
+        "drift": typed_table(DriftPeriod, model.stock.drift if model.stock else ()),
         "shares": _shares(model, years),
         "observed_shares": typed_table(ObservedShare, observed),
     }

@@ -100,6 +100,6 @@ class StockParameters(Output):
     unknown_variances: str
     """[covariate, state]: what is added to the variance of ln hazard for a bridge whose value is not known."""
     typical_terms: str
-    """[component + 1, term]: the mean terms of each component, and last those of all."""
+    """[component + 1, state, term]: of a typical bridge in each state, by component and last for all of them."""
     typical_covariances: str
     """[component + 1, state, state], of the log hazards that those terms give."""

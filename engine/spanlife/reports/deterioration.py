@@ -10,6 +10,7 @@ from spanlife.reports.formats import given, number, probability
 from spanlife.reports.language import Language
 from spanlife.reports.plot import MARKERS, Plot, ramp
 from spanlife.reports.source import FinishedJob, Json
+from spanlife.reports.stock_model import effects_table, stock_facts
 
 _MATRIX_STATES = 10
 _COEFFICIENTS = 40
@@ -29,8 +30,12 @@ def model_facts(model: Json, say: Language) -> Iterator[Fact]:
         if excluded := {reason: count for reason, count in data["excluded"].items() if count}:
             reasons = (f"{say.term('exclusions', reason)} {count:,}" for reason, count in excluded.items())
             yield say("Left out", "除外したデータ"), say.listed(reasons)
-    if model["covariates"]:
-        values = (_covariate(covariate, say) for covariate in model["covariates"])
+    covariates = model["covariates"]
+    if stock := model.get("stock"):
+        yield from stock_facts(stock, say)
+        covariates = [each for each in covariates if not each["assumed"] and each["name"] != "component"]
+    if covariates:
+        values = (_covariate(covariate, say) for covariate in covariates)
         yield say("For an asset with", "説明変数の値"), say.listed(values, most=30)
 
 
@@ -109,7 +114,7 @@ def model_tables(job: FinishedJob, say: Language) -> list[Table]:
         job.rows("coefficients", _COEFFICIENTS) if job.result["model"]["covariates"] else [],
         "coefficients",
     )
-    return [states, _matrix(job.result["model"], say), coefficients]
+    return [states, _matrix(job.result["model"], say), coefficients, effects_table(job.result["model"], say)]
 
 
 def _matrix(model: Json, say: Language) -> Table:

@@ -122,8 +122,8 @@ class Plot:
         self.categories("y", names)
         self.axes.grid(False, axis="y")
 
-    def categories(self, axis: Axis, names: Sequence[str]) -> None:
-        self._axis(axis).set_ticks(range(len(names)), [_label(name) for name in names])
+    def categories(self, axis: Axis, names: Sequence[str], most: int = _LABEL_CHARACTERS) -> None:
+        self._axis(axis).set_ticks(range(len(names)), [_label(name, most) for name in names])
         if axis == "y":
             self.axes.set_ylim(len(names) - 0.5, -0.5)
 

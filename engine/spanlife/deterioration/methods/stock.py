@@ -86,6 +86,8 @@ class StockSpec(Estimator):
             raise InvalidInput(Message("fit.prior_states", theirs=theirs, ours=self.scale.labels), "prior")
         columns = self.dataset.rows.columns
         dated = "date" in columns
+        for name in self.covariate_values.keys() & FROM_RECORDS:
+            raise InvalidInput(Message("covariate.from_records", name=name), "covariate_values", name)
         hidden = {*NOT_ATTRIBUTES, *(("year_built", "year_reconstructed") if dated else ())}
         known = [*(FROM_RECORDS if dated else ()), *(name for name in columns if name not in hidden)]
         for field, names in (("covariates", self.covariates or ()), ("ignore", self.ignore)):

@@ -21,6 +21,7 @@ from spanlife.deterioration.pooled.parameters import Parameters
 from spanlife.deterioration.pooled.posterior import Posterior, find_posterior
 from spanlife.deterioration.pooled.prior import EarlierFit, Pooling, Prior, starting_spreads
 from spanlife.deterioration.pooled.terms import Coded, Covariate, placed, term_names
+from spanlife.deterioration.pooled.typical import typical_terms
 from spanlife.deterioration.stock_summary import Categories, StockDetails
 from spanlife.records.scales import RatingScale
 
@@ -74,7 +75,8 @@ def fit_moves(
         drift=list(drift_of(edges, posterior)),
         effects=list(effects_of(covariates, posterior, scale.labels[:-1])),
     )
-    typical = _typical_terms(covariates, components, moves[COMPONENT], terms, weights)
+    coefficients = posterior.point[:, : terms.shape[1]]
+    typical = _typical_terms(covariates, components, moves[COMPONENT], likelihood, coefficients, earlier)
     parameters = _parameters(covariates, posterior, prior, terms, typical)
     return Fit(parameters, details, float(logs @ weights), posterior.converged)
 
@@ -83,9 +85,14 @@ def _prior(covariates: list[Covariate], states: int, edges: Floats, earlier: Par
     spreads, groups = starting_spreads(covariates, len(edges[1:-1]), edges[1] - edges[0] if len(edges) else 1)
     if earlier is None:
         return Pooling(states, spreads, groups)
-    place_of = {name: place for place, name in enumerate(term_names(covariates))}
-    places = np.array([*(place_of[name] for name in term_names(earlier.covariates)), len(spreads) - 1])
+    places = np.array([*_places(earlier, covariates), len(spreads) - 1])
     return EarlierFit.of(earlier.point, earlier.factors @ earlier.factors.transpose(0, 2, 1), places, spreads)
+
+
+def _places(earlier: Parameters, covariates: list[Covariate]) -> list[int]:
+    """Where the earlier model's terms are among these."""
+    place_of = {name: place for place, name in enumerate(term_names(covariates))}
+    return [place_of[name] for name in term_names(earlier.covariates)]
 
 
 def _design_effect(moves: pl.DataFrame, scores: Floats) -> float:
@@ -116,15 +123,26 @@ def _dependence(moves: pl.DataFrame, chances: Floats, components: Sequence[str])
 
 
 def _typical_terms(
-    covariates: list[Covariate], components: Sequence[str], of_rows: pl.Series, terms: Floats, weights: Floats
+    covariates: list[Covariate],
+    components: Sequence[str],
+    of_rows: pl.Series,
+    likelihood: DropLikelihood,
+    coefficients: Floats,
+    earlier: Parameters | None,
 ) -> Floats:
-    members = np.array([*((of_rows == name).to_numpy() * weights for name in components), weights])
-    typical = members.astype(terms.dtype) @ terms / np.maximum(members.sum(axis=1, keepdims=True), 1e-9)
-    typical[:, 0] = 1
-    for covariate, place in placed(covariates):
-        if covariate.name == COMPONENT and isinstance(covariate, Categories):
-            typical[:-1, place] = np.equal.outer(components, covariate.categories) - np.array(covariate.shares)
-    return np.asarray(typical)
+    """[component + 1, state, term]. A component with no rows is like all the rest, or like the earlier model's."""
+    typical = np.zeros((len(components) + 1, *coefficients.shape))
+    if len(of_rows):
+        typical[:] = typical_terms(likelihood, np.ones(len(of_rows), dtype=bool), coefficients)
+    elif earlier is not None:
+        typical[:, :, _places(earlier, covariates)] = earlier.typical_terms[-1]
+    for index, name in enumerate(components):
+        if (own := (of_rows == name).to_numpy()).any():
+            typical[index] = typical_terms(likelihood, own, coefficients)
+        for covariate, place in placed(covariates):
+            if covariate.name == COMPONENT and isinstance(covariate, Categories):
+                typical[index, :, place] = (np.array(covariate.categories) == name) - np.array(covariate.shares)
+    return typical
 
 
 def _parameters(
@@ -135,7 +153,7 @@ def _parameters(
     kept = np.append(np.arange(terms.shape[1]), width - 1)
     covariance = posterior.covariance.reshape(count, width, count, width)[:, kept][:, :, :, kept]
     of_terms = covariance[:, :-1, :, :-1]
-    some = np.vstack([terms[:: len(terms) // 2000 + 1], typical])
+    some = np.vstack([terms[:: len(terms) // 2000 + 1], typical[-1]])
     average = np.einsum("ktlu,tu->kl", of_terms, some.T @ some)
     unknown = np.zeros((len(covariates), count))
     for index, (covariate, place) in enumerate(placed(covariates)):
@@ -150,5 +168,5 @@ def _parameters(
         average / np.sqrt(np.outer(np.diag(average), np.diag(average))),
         unknown,
         typical,
-        np.einsum("ct,ktlu,cu->ckl", typical, of_terms, typical, optimize=True),
+        np.einsum("ckt,ktlu,clu->ckl", typical, of_terms, typical, optimize=True),
     )

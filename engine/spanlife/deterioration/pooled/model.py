@@ -52,6 +52,7 @@ class StockModel(Model):
     """The covariates that the request set."""
     shared_warnings: tuple[Notice, ...]
     terms: Floats
+    """[state, term], of `typical`."""
     covariance: Floats
     """Of the log hazards of `typical`."""
 
@@ -67,9 +68,9 @@ class StockModel(Model):
         terms, covariance = parameters.typical_terms[row], parameters.typical_covariances[row]
         if values:
             terms = _terms_with(parameters, terms, values)
-            errors = np.linalg.norm(terms @ parameters.factors[:, :-1, :-1], axis=1)
+            errors = np.linalg.norm(terms[:, None] @ parameters.factors[:, :-1, :-1], axis=(1, 2))
             covariance = parameters.correlation * np.outer(errors, errors)
-        logs, margins = parameters.coefficients @ terms, Z_95 * np.sqrt(np.diag(covariance))
+        logs, margins = (parameters.coefficients * terms).sum(axis=1), Z_95 * np.sqrt(np.diag(covariance))
         chain = DropModel(whole.scale.labels, hazards_of(logs), landing_of(expit(parameters.skip_logits)))
         summary = summary_of(
             "stock",
@@ -143,7 +144,7 @@ class StockModel(Model):
     def _draw(self, draws: int, seed: int) -> tuple[Floats, Floats]:
         """Hazards, and where moves end."""
         parameters, rng = self.whole.parameters, np.random.default_rng(seed)
-        mean = parameters.coefficients @ self.terms
+        mean = (parameters.coefficients * self.terms).sum(axis=1)
         logs = rng.multivariate_normal(mean, self.covariance, draws, method="eigh", check_valid="ignore")
         logits = rng.normal(parameters.skip_logits, parameters.skip_errors, logs.shape)
         return hazards_of(logs), landing_of(expit(logits))
@@ -159,7 +160,7 @@ def _settable(parameters: Parameters, terms: Floats, component: str | None) -> I
                 name=name, categories=covariate.categories, typical=AVERAGE, value=value, assumed=value == AVERAGE
             )
         elif name not in DERIVED and not covariate.years_since:
-            mean = covariate.centres[0] + covariate.spread * terms[place.start]
+            mean = covariate.centres[0] + covariate.spread * terms[:, place.start].mean()
             mean = mean if covariate.log_offset is None else np.exp(mean) - covariate.log_offset
             ends = {"minimum": covariate.minimum, "maximum": covariate.maximum}
             yield FittedCovariate(name=name, log=covariate.log_offset == 0, typical=mean, value=mean, **ends)
@@ -169,5 +170,5 @@ def _terms_with(parameters: Parameters, typical: Floats, values: Mapping[str, fl
     terms, frame = typical.copy(), pl.DataFrame({YEAR: [np.nan], **{name: [value] for name, value in values.items()}})
     for covariate, place in placed(parameters.covariates):
         if covariate.name in values:
-            terms[place] = Coded.of([covariate], frame, np.zeros(1, dtype=np.int64)).terms()[0, 1:]
+            terms[:, place] = Coded.of([covariate], frame, np.zeros(1, dtype=np.int64)).terms()[0, 1:]
     return terms

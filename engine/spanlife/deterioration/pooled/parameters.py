@@ -41,7 +41,7 @@ class Parameters:
             factors,
             _unpack(stored.correlation, states, states),
             _unpack(stored.unknown_variances, len(stored.covariates), states),
-            _unpack(stored.typical_terms, -1, width - 1),
+            _unpack(stored.typical_terms, -1, states, width - 1),
             _unpack(stored.typical_covariances, -1, states, states),
         )
 

@@ -83,18 +83,19 @@ class Predictor:
         parameters, starts = self.parameters, ratings.state[bridges]
         frame, states = self._frame(attributes, ratings, bridges), np.arange(len(parameters.point) + 1)
         ahead = (states[:-1] >= states[:, None]) & (states[:-1] < limit)
-        by_start = ahead / np.maximum(ahead.sum(axis=1, keepdims=True), 1) @ parameters.coefficients
+        means = ahead / np.maximum(ahead.sum(axis=1, keepdims=True), 1)
+        by_start, of_typical = means @ parameters.coefficients, means @ (parameters.coefficients * self.typical_terms)
         coded, logs, shown = Coded.of(parameters.covariates, frame, starts), dict[str, Floats](), dict[str, str]()
         for (covariate, place), values in zip(placed(parameters.covariates), coded.values, strict=True):
             if covariate.name == COMPONENT:
                 continue
-            effects, typical = by_start[:, place], self.typical_terms[place]
+            effects, typical = by_start[:, place], of_typical[:, place].sum(axis=1)
             if isinstance(covariate, Categories):
                 own = effects[starts, np.nan_to_num(values).astype(np.intp)] - (effects @ covariate.shares)[starts]
             else:
                 own = effects[starts, 0] * values
             name = DERIVED.get(covariate.name, covariate.name)
-            logs[name] = logs.get(name, 0) + np.where(np.isnan(values), 0, own - (effects @ typical)[starts])
+            logs[name] = logs.get(name, 0) + np.where(np.isnan(values), 0, own - typical[starts])
             shown.setdefault(name, covariate.name)
         return [RiskFactor(name, frame.get_column(shown[name]).alias(name), np.exp(own)) for name, own in logs.items()]
 

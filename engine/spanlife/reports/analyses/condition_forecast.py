@@ -9,6 +9,7 @@ from spanlife.reports.formats import given, number, percent
 from spanlife.reports.language import Language
 from spanlife.reports.plot import Plot
 from spanlife.reports.source import FinishedJob
+from spanlife.reports.stock_model import effects_chart
 
 _STATE_COLUMNS = 10
 
@@ -21,7 +22,11 @@ def report(job: FinishedJob, say: Language) -> Report:
         detail=say.sentences(_band(job, say), life_sentence(model, say)),
         assumptions=[*model_facts(model, say), *_assumptions(job, say)],
         # Shares observed by age can be set only beside a forecast from new.
-        charts=[_score_chart(job, say, time), shares_chart(job, say, time, with_observed=from_new)],
+        charts=[
+            _score_chart(job, say, time),
+            shares_chart(job, say, time, with_observed=from_new),
+            effects_chart(model, say),
+        ],
         tables=[_forecast_table(job, say), *model_tables(job, say)],
     )
 

@@ -8,6 +8,7 @@ from spanlife.reports.formats import amount, number
 from spanlife.reports.language import Language
 from spanlife.reports.plot import GREY, PALE, Plot, floats
 from spanlife.reports.source import FinishedJob
+from spanlife.reports.stock_model import drift_chart, effects_chart
 
 
 def report(job: FinishedJob, say: Language) -> Report:
@@ -16,7 +17,13 @@ def report(job: FinishedJob, say: Language) -> Report:
         answer=life_sentence(model, say),
         detail=_interval(job, say),
         assumptions=list(model_facts(model, say)),
-        charts=[shares_chart(job, say, say("Age (years)", "経過年数（年）")), _path(job, say), _calibration(job, say)],
+        charts=[
+            shares_chart(job, say, say("Age (years)", "経過年数（年）")),
+            _path(job, say),
+            effects_chart(model, say),
+            drift_chart(model, say),
+            _calibration(job, say),
+        ],
         tables=[*model_tables(job, say), _holdout_table(job, say), _sample_size_table(job, say)],
     )
 
