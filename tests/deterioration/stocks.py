@@ -36,12 +36,12 @@ def shared_stays(rng, components, bridges, dependence):
     return (own / frailty) ** a
 
 
-def stock(bridges, *, seed=0, components=("bridge",), years=(2015, 2020), pace=1.0, dependence=0.0, name="B"):
+def stock(bridges, *, seed=0, components=("bridge",), years=(2015, 2020), pace=1.0, dependence=0.0, name="B", best=0):
     """Records, and each bridge's true hazards. `pace` is one factor, or one for each interval."""
     rng = np.random.default_rng([seed, 12])
     traffic, material = rng.lognormal(7, 1, bridges).round(1), rng.choice(list(MATERIALS), bridges, p=[0.5, 0.35, 0.15])
     own = (traffic / np.exp(7)) ** TRAFFIC_POWER * np.exp([MATERIALS[each] for each in material])
-    rates, states = own[:, None] * HAZARDS, rng.integers(0, 3, (len(components), bridges))
+    rates, states = own[:, None] * HAZARDS, rng.integers(best, 3, (len(components), bridges))
     columns = {"asset_id": [f"{name}{i:06}" for i in range(bridges)], "traffic": traffic, "material": material}
     paces, frames = np.broadcast_to(pace, len(years) - 1), []
     for visit, year in enumerate(years):

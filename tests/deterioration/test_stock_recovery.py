@@ -58,7 +58,9 @@ def test_skips_and_dependence_are_recovered():
     model = fit(stock(6000, components=PARTS, years=(2018, 2020), dependence=0.3)[0])
 
     assert details(model)["skip_chances"] == pytest.approx([SKIP, SKIP], abs=0.03)
-    assert details(model)["dependence"] == pytest.approx(0.3, abs=0.04)
+    # The simulation links only the first move, so only from the last state but one is that all there is to find.
+    worn = fit(stock(6000, components=PARTS, years=(2018, 2020), dependence=0.3, best=2)[0], states="japan")
+    assert details(worn)["dependence"] == pytest.approx(0.3, abs=0.04)
     assert details(model)["design_effect"] > 1.2
     assert details(fit(stock(3000, components=PARTS)[0]))["dependence"] < 0.05
 

@@ -29,8 +29,8 @@ MAX_LOG_ERROR = 2.0
 def caution_factor(errors: Floats) -> Floats:
     """What a plan multiplies a hazard by, given the standard error of its logarithm.
 
-    Such an error is that of 1 / error² transitions. Under FEW_EVENTS of them the factor gives the upper 95% limit, which
-    tends to Poisson's for none. Above, it fades just so fast that one more transition never gives a lower hazard.
+    Such an error is that of 1 / error² transitions. Under FEW_EVENTS of them the factor gives the upper 95% limit,
+    which tends to Poisson's for none. Above, it fades so slowly that one more transition never lowers the hazard.
     """
     wald = np.exp(Z_95 * np.minimum(errors, 1)) + NO_EVENT_BOUND * np.maximum(errors**2 - 1, 0)
     fading = np.maximum(1, math.exp(Z_95 / math.sqrt(FEW_EVENTS)) * FEW_EVENTS * errors**2)

@@ -12,8 +12,6 @@ from spanlife.core.arrays import Flags, Floats
 from spanlife.core.deferred import np
 
 MAX_DEPENDENCE = 0.8
-PRIOR_SPREAD = 0.25
-"""Of τ about 0. With few data the components count as independent, which is the safe side."""
 
 
 def any_of(chances: Sequence[Floats], dependence: float) -> Floats:
@@ -24,10 +22,11 @@ def any_of(chances: Sequence[Floats], dependence: float) -> Floats:
     return np.asarray(-np.expm1(-(total ** (1 / power))))
 
 
-def fit_dependence(chances: Floats, happened: Flags, weights: Floats) -> float:
-    """τ from couples of events [2, couple], by their pairwise likelihood."""
-    if not len(weights):
-        return 0.0
+def fit_dependence(chances: Floats, happened: Flags, weights: Floats, mean: float = 0, spread: float = 0.25) -> float:
+    """τ from couples of events [2, couple], by their pairwise likelihood under a normal prior.
+
+    By default, few data leave the events independent, which is the safe side.
+    """
     grid = np.linspace(0, MAX_DEPENDENCE, 41)
     seen = happened.sum(axis=0)
     other = np.where(happened[0], chances[1], chances[0])
@@ -35,6 +34,6 @@ def fit_dependence(chances: Floats, happened: Flags, weights: Floats) -> float:
     def log_posterior(dependence: float) -> float:
         either = any_of(list(chances), dependence)
         found = np.choose(seen, [1 - either, either - other, chances.sum(axis=0) - either])
-        return float(weights @ np.log(np.maximum(found, 1e-12))) - (dependence / PRIOR_SPREAD) ** 2 / 2
+        return float(weights @ np.log(np.maximum(found, 1e-12))) - ((dependence - mean) / spread) ** 2 / 2
 
     return round(float(max(grid, key=log_posterior)), 2)

@@ -55,7 +55,7 @@ def choose(
         if not isinstance(found, str) and (pattern := _pattern(moves, found)) not in seen:
             seen.add(pattern)
             choice.covariates.append(found)
-        else:
+        elif name not in DERIVED:
             choice.unused[name] = found if isinstance(found, str) else "duplicate"
     _fit_within(choice, MAX_COEFFICIENTS // (states - 1), len(inherited))
     return choice

@@ -8,7 +8,7 @@ import polars as pl
 from spanlife.core.notices import Notice, warning
 from spanlife.core.progress import Progress
 from spanlife.deterioration.describing import NOT_CONVERGED
-from spanlife.deterioration.pooled.attributes import DERIVED, Attributes
+from spanlife.deterioration.pooled.attributes import AGES, DERIVED, Attributes
 from spanlife.deterioration.pooled.choosing import COMPONENT
 from spanlife.deterioration.pooled.fitting import Fit, fit_moves
 from spanlife.deterioration.pooled.model import ALL_COMPONENTS, StockModel, Whole
@@ -18,6 +18,8 @@ from spanlife.deterioration.samples import FEW_EVENTS, NothingToFit, Sample
 from spanlife.deterioration.summary import ModelSummary
 from spanlife.messages import Message
 from spanlife.records.histories import Histories
+
+USUAL_HORIZON_YEARS = 4
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,11 @@ class Estimation:
     def _described(self, moves: pl.DataFrame, attributes: Attributes) -> pl.DataFrame:
         inherited = self.earlier.stock.used if self.earlier and self.earlier.stock else ()
         names = dict.fromkeys([*filter(self._wanted, attributes.names), *inherited])
-        return moves.hstack(attributes.at(moves[ROW].cast(pl.Int64).to_numpy(), (n for n in names if n != COMPONENT)))
+        found = attributes.at(moves[ROW].cast(pl.Int64).to_numpy(), (name for name in names if name != COMPONENT))
+        # A bridge is older on average over a long interval than over a plan's, which starts from its age at the rating.
+        older = (moves["interval_years"] - USUAL_HORIZON_YEARS) / 2
+        aged = [(found[name] + older).clip(0) for name in AGES if attributes.dated and name in found.columns]
+        return moves.hstack(found.with_columns(aged))
 
     def _model(self, sample: StockSample, moves: pl.DataFrame, component: str | None, progress: Progress) -> StockModel:
         stored = self.earlier.stock_parameters if self.earlier else None
@@ -78,7 +84,9 @@ class Estimation:
             progress=progress,
         )
         details, packed = fit.details, fit.parameters.packed()
-        details.unused |= {name: "not_asked" for name in sample.offered if name not in (*details.used, *details.unused)}
+        details.unused |= {
+            name: "not_asked" for name in sample.offered if not self._wanted(name) and name not in details.used
+        }
         if self.earlier and self.earlier.stock:
             details.prior_job_id = self.earlier_job_id
             if _moves_seen(sample) < 5 * FEW_EVENTS:

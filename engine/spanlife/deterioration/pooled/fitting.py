@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 import polars as pl
@@ -10,10 +9,10 @@ from scipy.special import expit
 
 from spanlife.core.arrays import Floats
 from spanlife.core.progress import Progress
-from spanlife.deterioration.numerics.dependence import fit_dependence
 from spanlife.deterioration.numerics.drop_likelihood import DropLikelihood
 from spanlife.deterioration.pooled.attributes import DERIVED, YEAR
 from spanlife.deterioration.pooled.choosing import COMPONENT, choose
+from spanlife.deterioration.pooled.couples import dependence_of
 from spanlife.deterioration.pooled.drift import drift_terms, period_edges
 from spanlife.deterioration.pooled.effects import drift_of, effects_of
 from spanlife.deterioration.pooled.moves import BRIDGE, WEIGHT
@@ -24,8 +23,6 @@ from spanlife.deterioration.pooled.terms import Coded, Covariate, placed, term_n
 from spanlife.deterioration.pooled.typical import typical_terms
 from spanlife.deterioration.stock_summary import Categories, StockDetails
 from spanlife.records.scales import RatingScale
-
-MOST_COUPLES = 30_000
 
 
 @dataclass(frozen=True)
@@ -60,7 +57,6 @@ def fit_moves(
     likelihood = DropLikelihood(starts, ends, years, weights, all_terms)
     prior = _prior(covariates, count, edges, earlier)
     posterior = find_posterior(likelihood, prior, lambda at: _design_effect(moves, likelihood.by_row(at)[1]), progress)
-    logs, _, exposures = likelihood.by_row(posterior.point)
     skips = expit(posterior.point[:, -1]).tolist()
     details = StockDetails(
         component=None,
@@ -69,7 +65,7 @@ def fit_moves(
         unused=choice.unused,
         skip_chances=skips[:-1],
         further_skip_chance=skips[-1],
-        dependence=_dependence(moves, -np.expm1(-exposures), components) if paired else 0.0,
+        dependence=dependence_of(moves, likelihood, posterior.point) if paired else 0.0,
         design_effect=posterior.design_effect,
         rows_fitted=moves.height,
         drift=list(drift_of(edges, posterior)),
@@ -78,7 +74,7 @@ def fit_moves(
     coefficients = posterior.point[:, : terms.shape[1]]
     typical = _typical_terms(covariates, components, moves[COMPONENT], likelihood, coefficients, earlier)
     parameters = _parameters(covariates, posterior, prior, terms, typical)
-    return Fit(parameters, details, float(logs @ weights), posterior.converged)
+    return Fit(parameters, details, likelihood(posterior.point)[0], posterior.converged)
 
 
 def _prior(covariates: list[Covariate], states: int, edges: Floats, earlier: Parameters | None) -> Prior:
@@ -104,22 +100,6 @@ def _design_effect(moves: pl.DataFrame, scores: Floats) -> float:
         extra += np.square(np.bincount(moves[BRIDGE].to_numpy(), totals)).sum() - totals @ totals
     # The 1 in the divisor keeps a handful of pairs from giving a wild ratio.
     return max(1.0, 1 + float(extra / (totals @ scores + 1)))
-
-
-def _dependence(moves: pl.DataFrame, chances: Floats, components: Sequence[str]) -> float:
-    """From the couples of a bridge's components that were inspected on the same two days."""
-    if BRIDGE not in moves.columns or len(components) < 2 or moves[YEAR].is_nan().any():
-        return 0.0
-    visit = (BRIDGE, YEAR, "interval_years")
-    rows = moves.select(*visit, COMPONENT).with_row_index()
-    parts = rows.sort(COMPONENT).partition_by(COMPONENT)
-    joined = [a.join(b, on=visit).select("index", "index_right") for a, b in combinations(parts, 2)]
-    if not joined:
-        return 0.0
-    couples = pl.concat(joined).sort(pl.all()).to_numpy().T
-    couples = couples[:, :: couples.shape[1] // MOST_COUPLES + 1]
-    worsened = (moves["to_state"] > moves["from_state"]).to_numpy()
-    return fit_dependence(chances[couples], worsened[couples], moves[WEIGHT].to_numpy()[couples].prod(axis=0))
 
 
 def _typical_terms(

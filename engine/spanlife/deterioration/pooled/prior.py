@@ -35,7 +35,7 @@ BETWEEN_STOCKS = (0.4, 0.25)
 EFFECTS_BETWEEN_STOCKS = 0.6
 """As a share of the figures above."""
 
-COVARIATE_FREEDOM = 6.0
+COVARIATE_FREEDOM = 10.0
 TERM_FREEDOM = 4.0
 """How many effects' worth of evidence the starting variances count for, against a covariate's and against a term's."""
 
