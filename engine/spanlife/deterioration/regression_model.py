@@ -81,7 +81,7 @@ class RegressionModel(Model):
             estimate=curves,
             upper_bound=curves,
             unknown=below_limit & (ratings.state > last_bounded),
-            uncertain=ahead.any(axis=1),
+            uncertain=np.asarray(ahead.any(axis=1)),
             lacking={column.name: below_limit & column.is_null().to_numpy() for column in columns},
             cautious_states=sorted([*for_all, *for_some]),
             warnings=warnings,

@@ -217,10 +217,10 @@ class _Fit:
     def gaps(self, unseen: list[list[str]]) -> list[Gap]:
         # A number with two values is a category in all but name, and its covariance gives its bound.
         unfixed = np.flatnonzero(self.unfixed.any(axis=0) & self.design.is_number)
-        divided = self.unfixed[:, [term for term in unfixed if len(np.unique(self.design.terms[term])) > 2]].any(axis=1)
+        divided = self.unfixed[:, [term for term in unfixed if len(np.unique(self.design.terms[term])) > 2]]
         bounds = self.rates * caution_factor(1 / np.sqrt(np.maximum(self.events, 1)))
         return [
-            Gap(state=state, unseen=unseen[index], least_hazard=bounds[index] if divided[index] else None)
+            Gap(state=state, unseen=unseen[index], least_hazard=bounds[index] if divided[index].any() else None)
             for index, state in enumerate(self.states)
         ]
 

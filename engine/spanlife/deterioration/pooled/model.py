@@ -124,7 +124,9 @@ class StockModel(Model):
         details, given = self.whole.details, dict(self.values)
         if COMPONENT in details.used and self.component is not None:
             given[COMPONENT] = self.component
-        predictor = Predictor(self.whole.parameters, self.terms, given, details.dependence)
+        events = () if details.prior_job_id else self.whole.accounts[ALL_COMPONENTS].events
+        never_left = [state for state, seen in enumerate(events) if not seen]
+        predictor = Predictor(self.whole.parameters, self.terms, given, details.dependence, never_left)
         return predictor.predict(Attributes(stock.rows, self.whole.scale), ratings, limit)
 
     def chances_of(self, pairs: pl.DataFrame) -> tuple[Floats, Floats]:

@@ -1,6 +1,6 @@
 """Each bridge's own hazards, their upper bounds, and what sets it apart from a typical bridge."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy.special import expit
 
 from spanlife.core.arrays import Floats, Ints
 from spanlife.core.notices import Notice, warning
+from spanlife.deterioration.describing import must_pass
 from spanlife.deterioration.interface import Prediction, RiskFactor
 from spanlife.deterioration.numerics.drop_chains import OwnDrops, landing_of
 from spanlife.deterioration.pooled.attributes import DERIVED, Attributes
@@ -22,8 +23,11 @@ MAX_HAZARD = 12.0
 """A month in a state. No inspections can show a shorter stay."""
 Z_BOUND = 1.6448536269514722
 """The bound is one-sided, at 95%."""
-MAX_BOUND_RATIO = 4.0
+MAX_BOUND_RATIO = 8.0
 """A hazard whose bound is more than this many times its estimate counts as one that the data cannot bound."""
+COORDINATES = ("latitude", "longitude")
+REASONS = {**DERIVED, **dict.fromkeys(COORDINATES, "location")}
+"""The covariates that make one reason together, and its name."""
 
 
 def hazards_of(logs: Floats) -> Floats:
@@ -37,6 +41,8 @@ class Predictor:
     given: Mapping[str, float | str]
     """Values for the bridges that have none of their own, and the component."""
     dependence: float
+    never_left: Sequence[int]
+    """The states that nothing was seen to leave, so that only the prior bounds their hazards."""
 
     def predict(self, attributes: Attributes, ratings: LatestRatings, limit: int) -> Prediction:
         parameters, rated = self.parameters, np.flatnonzero(ratings.rated)
@@ -49,6 +55,7 @@ class Predictor:
         raised = Z_BOUND * errors * (joint / np.maximum(errors.sum(axis=1), 1e-12))[:, None]
         skips, skips_raised = parameters.skip_logits, Z_BOUND * parameters.skip_errors / 2
         uncertain = Z_BOUND * errors.max(axis=1) > np.log(MAX_BOUND_RATIO)
+        uncertain |= must_pass(ratings, [state for state in self.never_left if state < limit])
         warnings = list(self._about_columns(frame.filter(starts < limit)))
         if count := int(uncertain.sum()):
             warnings.append(warning("sparse_component.stock", count=count, ratio=MAX_BOUND_RATIO))
@@ -94,10 +101,10 @@ class Predictor:
                 own = effects[starts, np.nan_to_num(values).astype(np.intp)] - (effects @ covariate.shares)[starts]
             else:
                 own = effects[starts, 0] * values
-            name = DERIVED.get(covariate.name, covariate.name)
+            name = REASONS.get(covariate.name, covariate.name)
             logs[name] = logs.get(name, 0) + np.where(np.isnan(values), 0, own - typical[starts])
             shown.setdefault(name, covariate.name)
-        return [RiskFactor(name, frame.get_column(shown[name]).alias(name), np.exp(own)) for name, own in logs.items()]
+        return [RiskFactor(name, _shown(frame, shown[name]).alias(name), np.exp(own)) for name, own in logs.items()]
 
     def _about_columns(self, frame: pl.DataFrame) -> Iterator[Notice]:
         absent = []
@@ -112,3 +119,10 @@ class Predictor:
                     yield warning("extrapolated.held", name=name, low=low, high=high, count=count)
         if absent := [name for name in absent if DERIVED.get(name, name) not in ("other_components", COMPONENT)]:
             yield warning("covariates_missing", names=absent)
+
+
+def _shown(frame: pl.DataFrame, name: str) -> pl.Series:
+    if name not in COORDINATES:
+        return frame.get_column(name)
+    degrees = [pl.col(each).cast(pl.Float64, strict=False).round(2) for each in COORDINATES if each in frame.columns]
+    return frame.select(pl.concat_str(degrees, separator=", ")).to_series()
