@@ -1,11 +1,16 @@
 """Generates National Bridge Inventory files of made-up bridges, whose ratings age by known hazards.
 
     python -m benchmarks.inventory 620000 2022 inventory-2022.txt
+    python -m benchmarks.inventory 620000 2026 inventory-2026.json.gz    # as SNBI JSON
 
 One seed gives one stock, so the files of two years show the same bridges at two points of their lives.
 """
 
 import argparse
+import gzip
+import io
+import json
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -81,6 +86,44 @@ def inventory(bridges: int, year: int, seed: int = 0) -> bytes:
     return pl.DataFrame(items).select(columns).write_csv(quote_style="never", line_terminator="\r\n").encode()
 
 
+def snbi_inventory(bridges: int, year: int, seed: int = 0) -> Iterator[bytes]:
+    """The same bridges as SNBI JSON, in pieces. Each has about 3 kB of items, most of them filler that is not read."""
+    rows = pl.read_csv(io.BytesIO(inventory(bridges, year, seed)), infer_schema=False, quote_char=None)
+    counts = {"BL": 12, "BCL": 6, "BG": 14, "BLR": 8, "BIR": 4, "BC": 11, "BAP": 5}
+    filler = {f"{family}{item:02}": "0" for family, count in counts.items() for item in range(1, count + 1)}
+    element = {"BE01": "12", "BE02": "0", "BE03": 1200, "BCS01": 900, "BCS02": 300, "BCS03": 0, "BCS04": 0}
+    lists = {
+        "SubstructureSets": [{f"BSB{item:02}": "A01" for item in range(1, 8)}] * 2,
+        "PostingStatuses": [{"BPS01": "PO", "BPS02": "20120101"}],
+        "Elements": [element] * 10,
+    }
+    highway = {f"BH{item:02}": "1" for item in range(1, 18)} | {"BF01": "H01", "BF02": "C", "BH13": 99.9}
+    span = {f"BSP{item:02}": "0" for item in range(1, 14)} | {"BSP01": "M01", "BSP04": "C03", "BSP06": "G02"}
+    for number, row in enumerate(rows.iter_rows(named=True)):
+        inspected = row["DATE_OF_INSPECT_090"].zfill(4)
+        bridge = filler | lists | {f"BC0{item}": row[name] for item, name in enumerate(_RATING_ITEMS.values(), 1)}
+        bridge |= {
+            "BID01": row["STRUCTURE_NUMBER_008"].strip(),
+            "BID03": "0",
+            "BL01": int(row["STATE_CODE_001"]),
+            "BW01": int(row["YEAR_BUILT_027"]),
+            "BG02": round(float(row["STRUCTURE_LEN_MT_049"]) / 0.3048, 1),
+            "BG05": round(float(row["DECK_WIDTH_MT_052"]) / 0.3048, 1),
+            "Features": [
+                highway | {"BF03": row["FACILITY_CARRIED_007"], "BH09": int(row["ADT_029"])},
+                {"BF01": "W01", "BF02": "B", "BF03": row["FEATURES_DESC_006A"]},
+            ],
+            "SpanSets": [span | {"BSP02": int(row["MAIN_UNIT_SPANS_045"])}],
+            "Inspections": [
+                {"BIE01": "2", "BIE02": f"20{inspected[2:]}{inspected[:2]}15", "BIE05": row["INSPECT_FREQ_MONTHS_091"]},
+                {"BIE01": "3", "BIE02": f"{year}0101", "BIE05": 60},
+            ],
+        }
+        ordered = {"BID01": bridge["BID01"]} | bridge
+        yield (",\n" if number else "[").encode() + json.dumps(ordered).encode()
+    yield b"]"
+
+
 def _attributes(random: np.random.Generator, is_culvert: np.ndarray) -> dict[str, np.ndarray | pl.Series]:
     bridges = len(is_culvert)
 
@@ -125,4 +168,8 @@ if __name__ == "__main__":
     parser.add_argument("file", type=Path)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    arguments.file.write_bytes(inventory(arguments.bridges, arguments.year, arguments.seed))
+    if arguments.file.name.endswith(".json.gz"):
+        with gzip.open(arguments.file, "wb", compresslevel=1) as packed:
+            packed.writelines(snbi_inventory(arguments.bridges, arguments.year, arguments.seed))
+    else:
+        arguments.file.write_bytes(inventory(arguments.bridges, arguments.year, arguments.seed))

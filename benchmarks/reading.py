@@ -1,6 +1,6 @@
 """Reads a generated national inventory file, then appends a later year's, with each file's bytes held in memory.
 
-python -m benchmarks.reading [--bridges N]
+python -m benchmarks.reading [--bridges N] [--snbi]
 """
 
 import argparse
@@ -20,9 +20,11 @@ TARGET_SECONDS, TARGET_GB = 15, 2
 def main() -> None:
     parser = argparse.ArgumentParser(description="Times the reading of two national inventory files.")
     parser.add_argument("--bridges", type=int, default=620_000)
-    bridges = parser.parse_args().bridges
+    parser.add_argument("--snbi", action="store_true", help="Make the later file gzipped SNBI JSON.")
+    arguments = parser.parse_args()
+    bridges = arguments.bridges
     with tempfile.TemporaryDirectory() as folder:
-        files = {year: Path(folder, f"{year}.txt") for year in (2019, 2022)}
+        files = {2019: Path(folder, "2019.txt"), 2022: Path(folder, "2022.json.gz" if arguments.snbi else "2022.txt")}
         # In another process, so that the generator's memory is not counted.
         for year, file in files.items():
             subprocess.run([sys.executable, "-m", "benchmarks.inventory", str(bridges), str(year), file], check=True)
@@ -36,7 +38,7 @@ def read(file: Path, bridges: int, previous: Dataset | None) -> Dataset:
         dataset = read_file(content, "inspections", ReadOptions(), previous)
     if dataset.report.assets != bridges:
         raise SystemExit(f"Read {dataset.report.assets} bridges of {bridges}.")
-    what = f"{'Append' if previous else 'Read'} a {len(content) / 1e6:.0f} MB inventory file"
+    what = f"{'Append' if previous else 'Read'} a {len(content) / 1e6:.0f} MB {dataset.report.format.upper()} file"
     figures = f"{usage.seconds:.1f} s ({time.process_time() - cpu_before:.1f} s of CPU), {usage.peak_gb:.2f} GB"
     what += f" ({bridges:,} bridges; {dataset.report.rows:,} records in all)"
     if previous:

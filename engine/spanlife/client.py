@@ -12,6 +12,7 @@ from urllib.parse import quote
 from spanlife.core.datasets import Kind
 from spanlife.core.errors import InvalidInput
 from spanlife.core.job import PENDING, Job, status_in_words
+from spanlife.core.option_spelling import as_keywords
 from spanlife.core.progress import Progress, no_progress
 from spanlife.library import File, request_json
 from spanlife.messages import Lang, Message
@@ -81,7 +82,12 @@ class Client:
         query = {name: value for name, value in {"kind": kind, **options}.items() if value is not None}
         method, path = ("POST", f"{path}/rows") if append else ("PUT", path)
         headers["Content-Length"] = str(len(content.whole))
-        return dict(self._send(method, path, params=query, headers=headers, content=content).json())
+        try:
+            report = dict(self._send(method, path, params=query, headers=headers, content=content).json())
+        except ServiceError as error:
+            error.args = (as_keywords(str(error)),)
+            raise
+        return report | {"warnings": [each | {"message": as_keywords(each["message"])} for each in report["warnings"]]}
 
     def submit(self, analysis: str, request: Mapping[str, Any], *, idempotency_key: str | None = None) -> Job:
         """Makes one job, however often it has to retry. Give a key to make your own retries safe too."""

@@ -3,15 +3,16 @@
 import json
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
 from spanlife.core.binding import PinnedDataset, bind
 from spanlife.core.datasets import Dataset, Kind, ReadOptions
-from spanlife.core.errors import InvalidInput
+from spanlife.core.errors import Fault, InvalidInput
 from spanlife.core.json_input import load_json
+from spanlife.core.option_spelling import REPEATABLE, Spelling, as_keywords, names_an_option
 from spanlife.core.progress import Progress, no_progress
 from spanlife.core.validation import parse
 from spanlife.execution import Outcome, execute
@@ -23,18 +24,43 @@ File = str | os.PathLike[str] | bytes
 
 def read_dataset(file: File, kind: Kind, *, append_to: Dataset | None = None, **options: Any) -> Dataset:
     """Reads a path, or a file's bytes, as an upload would. `options` are the upload's query options."""
-    for repeatable in ("column", "missing"):
-        if isinstance(options.get(repeatable), str):
-            options[repeatable] = [options[repeatable]]
-    content = file if isinstance(file, bytes) else Path(file).read_bytes()
-    return read_file(content, kind, parse(ReadOptions, options), append_to)
+    return DatasetFiles([file], options).read(kind, append_to)
+
+
+@dataclass(frozen=True)
+class DatasetFiles:
+    """Files to append in turn, with the options for them all, and the way in which their messages write an option."""
+
+    files: Sequence[File]
+    options: Mapping[str, Any]
+    spelling: Spelling = as_keywords
+
+    def read(self, kind: Kind, dataset: Dataset | None = None) -> Dataset:
+        given = {
+            name: [value] if name in REPEATABLE and isinstance(value, str) else value
+            for name, value in self.options.items()
+        }
+        try:
+            options = parse(ReadOptions, given)
+            for file in self.files:
+                dataset = read_file(
+                    file if isinstance(file, bytes) else Path(file).read_bytes(), kind, options, dataset
+                )
+        except InvalidInput as error:
+            error.spelling = self.spelling
+            raise
+        assert dataset is not None
+        warnings = [
+            each.model_copy(update={"message": self.spelling(each.message)}) for each in dataset.report.warnings
+        ]
+        return replace(dataset, report=dataset.report.model_copy(update={"warnings": warnings}))
 
 
 def run(
     analysis: str,
     request: Mapping[str, Any],
     *,
-    datasets: Mapping[str, Dataset | File | Sequence[File]] | None = None,
+    datasets: Mapping[str, Dataset | DatasetFiles | File | Sequence[File]] | None = None,
     jobs: Mapping[str, Outcome | Mapping[str, Any]] | None = None,
     progress: Progress = no_progress,
 ) -> Outcome:
@@ -66,22 +92,31 @@ def _plain(value: Any) -> Any:
     raise InvalidInput(Message("library.not_json", type=type(value).__name__))
 
 
+def _read(given: File | Sequence[File], kind: Kind) -> Dataset:
+    try:
+        return DatasetFiles([given] if isinstance(given, str | bytes | os.PathLike) else given, {}).read(kind)
+    except InvalidInput as error:
+        if names_an_option(str(error)):
+            error.faults.append(Fault(Message("reader.options_in_python", kind=kind)))
+        raise
+
+
 @dataclass(frozen=True)
 class _GivenSources:
-    datasets: Mapping[str, Dataset | File | Sequence[File]]
+    datasets: Mapping[str, Dataset | DatasetFiles | File | Sequence[File]]
     jobs: Mapping[str, Outcome | Mapping[str, Any]]
 
     def dataset(self, name: str, version: int | None, kind: Kind) -> PinnedDataset:
         given = self.datasets.get(name)
         if given is None or given in ([], ()):
             raise InvalidInput(Message("library.dataset_not_given", name=name))
-        if isinstance(given, Dataset):
-            data = given
-        else:
-            first, *later = [given] if isinstance(given, str | bytes | os.PathLike) else given
-            data = read_dataset(first, kind)
-            for file in later:
-                data = read_dataset(file, kind, append_to=data)
+        data = (
+            given
+            if isinstance(given, Dataset)
+            else given.read(kind)
+            if isinstance(given, DatasetFiles)
+            else _read(given, kind)
+        )
         return PinnedDataset(name, version or 1, data.report.kind, data.sha256, lambda: data)
 
     def result(self, job_id: str) -> tuple[str, Mapping[str, Any]]:

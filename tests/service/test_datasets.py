@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import sqlalchemy as sa
 
+from spanlife_service.datasets.store import get_version
 from spanlife_service.store.tables import dataset_versions
 from tests.deployment import ok, problem
 from tests.service.requests import COUNTS, MEMBERS, MORE_COUNTS, fit_request
@@ -133,3 +134,41 @@ def test_paging_and_filters_cross_the_stored_parts(service, name):
     assert len(service.rows(path, filter=["asset_id:b00003", "asset_id:b44999"])) == 2
     assert ok(service.http.get(path, params={"cursor": "45000"})) == {"items": [], "next_cursor": None}
     assert "asset_id" in problem(service.http.get(path, params={"filter": "bridge:1"}), 422)["detail"]
+
+
+def test_a_form_is_stored_as_its_file(service, name):
+    path, file = f"/v1/datasets/{name}", {"file": ("a.csv", b"Ref,date,rating\r\nA,2020,7\r\nB,2020,0\r\n")}
+    fields = {"column": "asset_id:Ref", "missing": "0", "sheet": ""}
+    stored = ok(service.http.put(f"{path}?kind=inspections", files=file, data=fields), 201)
+
+    assert (stored["rows"], stored["options"]["missing"]) == (1, ["0"])
+    assert service.http.get(f"{path}/file").content == file["file"][1]
+    assert ok(service.http.put(path, files=file, data=fields), 200) == stored
+    assert "one file" in problem(service.http.put(path, files=file | {"other": file["file"]}), 422)["detail"]
+    problem(service.http.put(path, files=file, data={"colour": "red"}), 422)
+    form = {"Content-Type": "multipart/form-data; boundary=b"}
+    cut = b'--b\r\nContent-Disposition: form-data; name="f"; filename="a"\r\n\r\nid,date,rating\nA,2020,7\n'
+    assert "cut short" in problem(service.http.put(path, content=cut, headers=form), 422)["detail"]
+    assert ok(service.http.put(path, content=b"id,date,rating\nA,2020,7\n", headers=form), 201)["rows"] == 1
+
+
+def test_either_number_finds_a_renumbered_bridge(service, name):
+    path = f"/v1/datasets/{name}"
+    service.upload(name, "BL01,BID01,BC01,BC04,BIE02\n2,OLD,7,N,20240501\n2,B,7,N,20240501\n", "inspections")
+    ok(service.http.post(f"{path}/rows?date=2026-05-01", content="BL01,BID01,BID03,BC01\n2,NEW,OLD,6\n"), 201)
+
+    for number in ("02-OLD", "02-NEW"):
+        rows = service.rows(f"{path}/rows", filter=f"asset_id:{number}")
+        assert [(row["asset_id"], row["rating"]) for row in rows] == [("02-OLD", "7"), ("02-OLD", "6")]
+    assert get_version(service.database, name).load(service.database).endings.height == 2
+
+
+def test_a_file_that_the_first_release_stored_is_read_again(service, name):
+    text = "id,date,rating\nA,2020,7\n"
+    service.upload(name, text, "inspections")
+    with service.database.write() as connection:
+        report = connection.scalar(sa.select(dataset_versions.c.report).filter_by(name=name))
+        del report["reader_edition"]
+        connection.execute(dataset_versions.update().filter_by(name=name).values(report=report))
+
+    assert [service.http.put(f"/v1/datasets/{name}", content=text).status_code for _ in range(2)] == [201, 200]

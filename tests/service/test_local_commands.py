@@ -38,13 +38,25 @@ def test_inspect_shows_how_a_file_would_be_read(spanlife, tmp_path):
     lines = ["橋梁名;点検日;判定区分", "[red]橋;01/02/2020;Ⅱ", "二の橋;03/04/2021;"]
     (tmp_path / "点検.csv").write_bytes("\r\n".join(lines).encode("cp932"))
 
-    assert "date_order" in spanlife("inspect", "点検.csv", check=False).stderr
+    assert "--date-order dmy" in spanlife("inspect", "点検.csv", check=False).stderr
     shown = spanlife("inspect", "点検.csv", "--date-order", "dmy").stdout
 
     for fact in ("cp932", "';'", "判定区分", "[red]橋", "2020-02-01", "Skipped"):
         assert fact in shown
     report = json.loads(spanlife("inspect", "点検.csv", "--date-order", "mdy", "--json").stdout)
     assert report["items"][0]["date"] == "2020-01-02"
+
+
+def test_run_takes_reading_options_for_all_datasets_or_for_one(spanlife, tmp_path):
+    (tmp_path / "a.csv").write_text(COUNTS.replace("age_years", "old"))
+    (tmp_path / "fit.json").write_text(json.dumps(fit_request("chords")))
+    run = ("run", "deterioration-fit", "fit.json", "--dataset", "chords=a.csv")
+
+    assert "--column age_years:" in spanlife(*run, check=False).stderr
+    assert "--option chords:column=age_years:" in spanlife(*run, "--dataset", "b=a.csv", check=False).stderr
+    by_flag = json.loads(spanlife(*run, "--column", "age_years:old").stdout)
+    by_name = json.loads(spanlife(*run, "--option", "chords:column=age_years:old").stdout)
+    assert by_flag["key_figures"] == by_name["key_figures"]
 
 
 @pytest.mark.parametrize("name", all_examples())

@@ -55,7 +55,9 @@ class Skipped(Output):
     """Rows that were not kept, for one reason."""
 
     reason: str
+    """Such as `no_rating` or `damaged`."""
     count: int
+    """How many rows, or records, were left out."""
     lines: list[int]
     """The first few, as line numbers of the file."""
 
@@ -64,17 +66,25 @@ class ReadReport(Output):
     """How a file was read, and what became of its rows."""
 
     kind: Kind
+    """What the dataset holds."""
     format: str
+    """The file's format, or the published layout that it has, such as `csv` or `nbi`."""
     rows: int
     """In the whole dataset, earlier uploads included."""
     assets: int | None = None
     """With a rating, in an `inspections` dataset of records."""
     skipped: list[Skipped] = []
+    """The rows of this upload that were not kept, by reason."""
     warnings: list[Notice] = []
+    """About this upload, and about data that earlier ones lost."""
     encoding: str | None = None
+    """Of a text file."""
     separator: str | None = None
+    """Between the fields of a delimited file."""
     sheet: str | None = None
+    """The sheet of a workbook, or the file in an archive, that was read."""
     header_line: int | None = None
+    """The line that holds the headings."""
     columns: dict[str, str] = {}
     """For each column of the dataset, the file's column that it came from."""
 

@@ -1,7 +1,7 @@
 """Errors that name their place in the input and say what to do about it."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
@@ -51,6 +51,8 @@ class InvalidInput(ValueError):
         if not isinstance(message, Message):  # a caller's own program may raise this with plain text
             message = Message("verbatim", text=message)
         self.faults = [Fault(message, field, line, column)]
+        self.spelling: Callable[[str], str] = str
+        """Writes the reading options in the text as the caller types them."""
 
     @classmethod
     def of(cls, faults: Sequence[Fault]) -> Self:
@@ -64,10 +66,10 @@ class InvalidInput(ValueError):
         return joined([fault.placed for fault in self.faults])
 
     def text(self, lang: Lang) -> str:
-        return self.message.text(lang)
+        return self.spelling(self.message.text(lang))
 
     def __str__(self) -> str:
-        return "; ".join(map(str, self.faults))
+        return self.spelling("; ".join(map(str, self.faults)))
 
 
 class LimitExceeded(InvalidInput):

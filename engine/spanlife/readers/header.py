@@ -232,7 +232,7 @@ def _header_at(
         header = Header(layout, row, headings, _assign(layout, free, chosen), names, rows[row + 1 :])
         if is_complete(header, named):
             return header
-        plain += [] if layout.format else [header]
+        plain += [] if layout.format or layout.is_rare else [header]
     return max(plain, key=lambda header: len(header.found), default=None)
 
 

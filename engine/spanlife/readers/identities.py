@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -30,12 +30,17 @@ _PLACE = re.compile(
 _NAME = re.compile(r".*(name|名称?)|bridge|structure")
 
 
-def keep_apart(table: Table, keys: pl.DataFrame, attributes: Mapping[str, pl.Series]) -> pl.Series:
+def keep_apart(
+    table: Table, keys: pl.DataFrame, attributes: Mapping[str, pl.Series], ratings: Sequence[pl.Series]
+) -> pl.Series:
     """The IDs, with `~` and the year built after those of the later bridges that share one. Warns of other sharing.
 
     `keys` has each row's `asset_id`, `component` and `date`.
     """
     fixed = {f"fixed {name}": column for name, column in attributes.items() if _FIXED.fullmatch(key_of(name))}
+    if table.layout.format == "nbi":  # It has one row for each bridge, so any difference counts.
+        columns = (*attributes.values(), *ratings, keys["date"])
+        fixed = {f"fixed {number}": column for number, column in enumerate(columns)}
     rows = keys.with_columns(built=attributes["year_built"], **fixed).filter(table.ledger.kept)
     is_survey = rows.n_unique(["asset_id", "component"]) > _SURVEY_SHARE * rows.height
     heading, changes = table.headings["asset_id"], _changes_of_year(rows)

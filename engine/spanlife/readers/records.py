@@ -76,7 +76,9 @@ def dataset_of(table: Table, records: Records) -> FileRecords:
     ranks = ids.rank("dense")
     has_repeats = ranks.filter(records.seen).drop_nulls().is_duplicated().any()
     if has_repeats:
-        ids = identities.keep_apart(table, records.rated[0].keys(ids), attributes)
+        ids = identities.keep_apart(
+            table, records.rated[0].keys(ids), attributes, [part.ratings for part in records.rated]
+        )
         ranks = ids.rank("dense")
     long = pl.concat(
         part.keys(ids)

@@ -27,6 +27,13 @@ def _like_ids(cells: list[str]) -> float:
     return 0 if is_measure else len(set(cells)) / len(cells) * (0.7 if any(" " in cell for cell in cells) else 0.8)
 
 
+def _like_dates(cells: list[str]) -> float:
+    """Bare years may as well be years built, above all early ones."""
+    if all(re.fullmatch(r"\d{4}", cell) for cell in cells):
+        return 0.7 * _share(_DATE, cells) * (min(cells) >= "1990")
+    return 0.8 * _share(_DATE, cells)
+
+
 def _like_ratings(cells: list[str]) -> float:
     if not all(map(_NUMBER.fullmatch, cells)):
         return 1 if evident_scale(cells) else 0.4 * (len(set(cells)) <= 6 and max(map(len, cells)) <= 12)
@@ -39,7 +46,7 @@ _RATING = (
 )
 _CLUES: dict[str, tuple[str, Callable[[list[str]], float]]] = {
     "asset_id": (r"(id|no|nbr|num|number|key|code|ref)($|_)|struc|bridge|番号|コード|名", _like_ids),
-    "date": (r"insp|survey|date|点検|調査", lambda cells: 0.8 * _share(_DATE, cells)),
+    "date": (r"insp|survey|date|点検|調査", _like_dates),
     "rating": _RATING,
     "from_rating": (r"from|prev|before|old|first|前", _like_ratings),
     "to_rating": (r"(^|_)to|next|after|new|second|今|後", _like_ratings),

@@ -45,7 +45,12 @@ def _japanese_unit(heading: str) -> str | None:
 
 def time_unit(table: Table, name: str) -> str | None:
     """`years`, `months` or `days`, if the file says which."""
-    words = [stated_unit(table, name), *units_of(table.cells[name].drop_nulls().head(100)).drop_nulls().head(1)]
+    in_heading = [word for word in snake_case(table.headings[name]).split("_") if word in ("years", "months", "days")]
+    words = [
+        stated_unit(table, name),
+        *in_heading,
+        *units_of(table.cells[name].drop_nulls().head(100)).drop_nulls().head(1),
+    ]
     return next((unit for word in words for unit, period in PER_YEAR.items() if word in period.spellings), None)
 
 

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from spanlife import InvalidInput, ServiceError, __version__
+from spanlife.core.option_spelling import as_flags, as_keywords
 from spanlife_service.cli import demo, keys, local, operate, remote, webhooks
 from spanlife_service.logs import redact
 from spanlife_service.problems import Problem
@@ -41,7 +42,8 @@ def main() -> None:
     try:
         app(prog_name="spanlife")
     except InvalidInput as error:
-        sys.exit("\n".join(f"Error: {fault}" for fault in error.faults))
+        spelling = as_flags if error.spelling in (str, as_keywords) else error.spelling
+        sys.exit("\n".join(f"Error: {spelling(str(fault))}" for fault in error.faults))
     except (ServiceError, Problem, OSError) as error:
         cause = getattr(error.__cause__, "orig", None)
-        sys.exit(redact(f"Error: {error}" + (f"\n{cause}" if cause else "")))
+        sys.exit(redact(f"Error: {as_flags(str(error))}" + (f"\n{cause}" if cause else "")))

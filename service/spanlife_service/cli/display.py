@@ -14,6 +14,7 @@ from rich.table import Table
 
 from spanlife.core import progress
 from spanlife.core.notices import by_severity, severity_in_words
+from spanlife.core.option_spelling import as_flags
 from spanlife.messages import Lang
 
 _STYLES = {"action": "bold red", "caution": "yellow", "note": "dim"}
@@ -59,4 +60,4 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title:
 def print_warnings(warnings: Iterable[Mapping[str, Any]], console: Console = out, lang: Lang = "en") -> None:
     for notice in by_severity(warnings):
         label = severity_in_words(notice.severity).text(lang)
-        console.print(f"{label} ({notice.code}): {notice.text(lang)}", style=_STYLES[notice.severity])
+        console.print(f"{label} ({notice.code}): {as_flags(notice.text(lang))}", style=_STYLES[notice.severity])

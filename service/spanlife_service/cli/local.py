@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,6 +11,8 @@ import typer
 import spanlife
 from spanlife import Dataset, InvalidInput, Outcome
 from spanlife.core.datasets import Kind
+from spanlife.core.option_spelling import REPEATABLE, as_flags
+from spanlife.library import DatasetFiles
 from spanlife.messages import Lang, Message
 from spanlife_service.cli import display
 from spanlife_service.cli.options import AnalysisName, ExistingFile, json_object, with_read_options
@@ -23,6 +26,7 @@ ReportLanguage = Annotated[Lang, typer.Option(help="The language of the report a
 
 
 @app.command()
+@with_read_options
 def run(
     analysis: AnalysisName,
     request: ExistingFile,
@@ -35,11 +39,17 @@ def run(
     report: Annotated[Path | None, typer.Option(help="Write the HTML report here.")] = None,
     lang: ReportLanguage = "en",
     workbook: Annotated[Path | None, typer.Option(help="Write the Excel workbook here.")] = None,
+    option: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME:OPTION=VALUE",
+            help="A reading option for one dataset, as stock:missing=0. The flags below apply to every dataset.",
+        ),
+    ] = None,
+    **options: Any,
 ) -> None:
     """Run an analysis here, with no server, and print its result as JSON."""
-    files: dict[str, list[Path]] = {}
-    for name, file in _named_files(dataset, "--dataset"):
-        files.setdefault(name, []).append(file)
+    files = _dataset_files(dataset, option, options)
     jobs = {name: json_object(file) for name, file in _named_files(job, "--job")}
     with display.progress_bar(analysis) as progress:
         outcome = spanlife.run(analysis, json_object(request), datasets=files, jobs=jobs, progress=progress)
@@ -51,6 +61,24 @@ def run(
         report.write_text(outcome.report(lang), encoding="utf-8")
     if workbook is not None:
         workbook.write_bytes(outcome.workbook())
+
+
+def _dataset_files(pairs: list[str] | None, own: list[str] | None, shared: dict[str, Any]) -> dict[str, DatasetFiles]:
+    files: dict[str, list[Path]] = {}
+    for name, file in _named_files(pairs, "--dataset"):
+        files.setdefault(name, []).append(file)
+    options = {name: dict(shared) for name in files}
+    for given in own or ():
+        name, _, setting = given.partition(":")
+        key, equals, value = setting.partition("=")
+        key = key.replace("-", "_")
+        if name not in files or not equals:
+            raise InvalidInput(Message("reader.option_for_dataset", given=given, datasets=files))
+        options[name][key] = [*options[name].get(key, ()), value] if key in REPEATABLE else value
+    return {
+        name: DatasetFiles(paths, options[name], partial(as_flags, dataset=name if len(files) > 1 else None))
+        for name, paths in files.items()
+    }
 
 
 def _named_files(pairs: list[str] | None, flag: str) -> Iterator[tuple[str, Path]]:
@@ -87,7 +115,7 @@ def inspect_file(
 ) -> None:
     """Show how a file would be read, without storing it."""
     try:
-        dataset = spanlife.read_dataset(file, kind, **options)
+        dataset = DatasetFiles([file], options, as_flags).read(kind)
     except InvalidInput:
         display.err.print(Message("command.unreadable", file=file, kind=kind))
         raise

@@ -4,7 +4,7 @@ import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import typer
 from pydantic import ValidationError
@@ -13,6 +13,7 @@ from spanlife import InvalidInput
 from spanlife.core.datasets import ReadOptions
 from spanlife.core.errors import Fault
 from spanlife.core.json_input import load_json
+from spanlife.core.option_spelling import REPEATABLE
 from spanlife.core.validation import message_of
 from spanlife.messages import Message
 
@@ -57,8 +58,13 @@ def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
     own = [parameter for parameter in signature.parameters.values() if parameter.kind != parameter.VAR_KEYWORD]
     flags = []
     for name, field in ReadOptions.model_fields.items():
-        kind: Any = list[str] | None if field.default == [] else str | None
-        annotation = Annotated[kind, typer.Option(help=field.description, rich_help_panel="How to read the file")]
+        is_switch = field.annotation is bool
+        kind: Any = list[str] | None if name in REPEATABLE else bool | None if is_switch else str | None
+        names = [f"--{name.replace('_', '-')}"] if is_switch else []
+        choices = [word for part in (field.annotation, *get_args(field.annotation)) for word in get_args(part)]
+        metavar = "|".join(word for word in choices if isinstance(word, str)) or None
+        option = typer.Option(*names, help=field.description, metavar=metavar, rich_help_panel="How to read the file")
+        annotation = Annotated[kind, option]
         flags.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation))
 
     @functools.wraps(command)

@@ -8,6 +8,7 @@ import typer
 
 from spanlife import Client
 from spanlife.core.datasets import Kind
+from spanlife.core.option_spelling import as_flags
 from spanlife.messages import Lang, Message
 from spanlife_service.cli import display
 from spanlife_service.cli.options import AnalysisName, ExistingFile, json_object, with_read_options
@@ -35,7 +36,8 @@ def upload(
     """Upload a file as a dataset's next version, and print how it was read."""
     with _client(url) as client, display.progress_bar(file.name) as progress:
         report = client.upload(name, file, kind, append=append, progress=progress, **options)
-    display.write_json(report)
+    warnings = [each | {"message": as_flags(each["message"])} for each in report["warnings"]]
+    display.write_json(report | {"warnings": warnings})
 
 
 @app.command()

@@ -2,12 +2,18 @@ from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Path, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
 from spanlife.core.datasets import MAX_FILE_BYTES, DatasetName, Kind, ReadOptions
+from spanlife.core.errors import InvalidInput
+from spanlife.core.option_spelling import REPEATABLE
 from spanlife.core.schema import Input
+from spanlife.core.validation import parse
+from spanlife.messages import Message
 from spanlife_service.datasets import store
+from spanlife_service.datasets.multipart import read_form
 from spanlife_service.datasets.store import DatasetVersion
 from spanlife_service.datasets.upload import Upload, store_upload
 from spanlife_service.problems import NotFound, StorageFull, TooLarge, VersionMismatch
@@ -43,6 +49,13 @@ def _upload_route(example: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
         "text/csv": {"schema": {"type": "string"}, "example": example},
         "application/json": {"schema": {"type": "array", "items": {"type": "object"}}, "example": rows},
         "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+        "multipart/form-data": {
+            "schema": {
+                "type": "object",
+                "properties": {"file": {"type": "string", "format": "binary"}},
+                "required": ["file"],
+            }
+        },
     }
     repeat = {200: {"model": DatasetVersion, "description": "The upload repeats the last one, so nothing changed."}}
     return {
@@ -61,7 +74,7 @@ def _upload_route(example: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
 async def upload_dataset(
     name: Name, query: Annotated[UploadQuery, Query()], request: Request, service: ServiceDep, if_match: IfMatch = None
 ) -> Response:
-    """Stores a file's bytes, whatever the content type, or JSON rows, as the dataset's next version."""
+    """Stores a file's bytes (of any content type), a form's one file, or JSON rows, as the dataset's next version."""
     return await _store(name, query, request, service, if_match, append=False)
 
 
@@ -79,11 +92,24 @@ async def append_to_dataset(
 async def _store(
     name: str, query: UploadQuery, request: Request, service: ServiceDep, if_match: str | None, *, append: bool
 ) -> Response:
-    options = ReadOptions.model_validate(query.model_dump(exclude={"kind"}))
     async with spooled_body(request, MAX_FILE_BYTES) as (file, sha256):
+        if form := await run_in_threadpool(read_form, file, request.headers.get("content-type", "")):
+            file, sha256, query = form.file, form.sha256, _with_fields(query, form.fields)
+        options = ReadOptions.model_validate(query.model_dump(exclude={"kind"}))
         upload = Upload(name, file, sha256, query.kind, options, append, if_match)
         version, is_new = await service.readers.use(partial(store_upload, service.database, upload))
     return _version_response(version, 201 if is_new else 200)
+
+
+def _with_fields(query: UploadQuery, fields: list[tuple[str, str]]) -> UploadQuery:
+    """A form's other fields are options, as if they were in the query. A browser sends empty ones too."""
+    given = query.model_dump(exclude_defaults=True)
+    for name, value in (field for field in fields if field[1]):
+        if name in REPEATABLE:
+            given[name] = [*given.get(name, ()), value]
+        elif str(given.setdefault(name, value)).lower() != value.lower():
+            raise InvalidInput(Message("http.repeated_parameter"), name)
+    return parse(UploadQuery, given)
 
 
 def _version_response(version: DatasetVersion, status: int = 200) -> Response:
@@ -107,7 +133,12 @@ def get_dataset(name: Name, query: Annotated[VersionQuery, Query()], service: Se
 @router.get("/{name}/rows", response_model=RowPage, responses=documented(NotFound))
 def get_dataset_rows(name: Name, query: Annotated[VersionRowsQuery, Query()], service: ServiceDep) -> Response:
     """The clean rows. Give `version` to page through a dataset that may change meanwhile."""
-    return row_page(store.get_version(service.database, name, query.version).part(service.database, "rows"), query)
+    version = store.get_version(service.database, name, query.version)
+    ids = [condition.partition(":")[2] for condition in query.filter if condition.startswith("asset_id:")]
+    renumbered = [f"asset_id:{stored}" for stored in version.stored_ids(service.database, ids) if stored not in ids]
+    return row_page(
+        version.part(service.database, "rows"), query.model_copy(update={"filter": [*query.filter, *renumbered]})
+    )
 
 
 @router.get(

@@ -15,17 +15,25 @@ from spanlife_service.store.tables import dataset_names, dataset_parts, dataset_
 
 versions = dataset_versions.c
 
+READER_EDITION = 2
+"""Rises when the readers get more out of a file of records than they did. Release 0.1's were the first."""
+
 
 class DatasetVersion(ReadReport):
     """One version of a dataset, and how its upload was read."""
 
     name: str
+    """The dataset's name."""
     version: int
+    """Counts the dataset's uploads, from 1."""
     sha256: str
     """Of the file. After an append: of the previous version's hash followed by the new file's, both in hex."""
     appended: bool
+    """Whether the upload was added to the version before, and did not replace it."""
     options: ReadOptions
+    """The reading options of this upload."""
     created_at: datetime
+    """When it was uploaded."""
 
     def in_language(self, lang: Lang) -> Self:
         return self.model_copy(update={"warnings": [notice.in_language(lang) for notice in self.warnings]})
@@ -36,13 +44,28 @@ class StoredVersion:
     id: int
     upload_sha256: str
     about: DatasetVersion
+    reader_edition: int = READER_EDITION
 
     @classmethod
     def of(cls, row: sa.RowMapping) -> Self:
-        return cls(row["id"], row["upload_sha256"], DatasetVersion.model_validate({**row, **row["report"]}))
+        about = DatasetVersion.model_validate({**row, **row["report"]})
+        return cls(row["id"], row["upload_sha256"], about, row["report"].get("reader_edition", 1))
 
     def part(self, database: Database, name: str) -> Stored:
         return Stored(database, dataset_parts.c.version_id, self.id, name)
+
+    def stored_ids(self, database: Database, ids: list[str]) -> list[str]:
+        """The ID under which each is stored, where it is another number of a renumbered bridge."""
+        if not ids or self.about.assets is None or self.reader_edition < 2:
+            return ids
+        import polars as pl
+
+        from spanlife.readers.assets import stored_by_other_id
+
+        concerned = pl.col("asset_id").is_in(ids) | pl.col("other_ids").str.contains_any(ids)
+        parts = (frame.filter(concerned) for _, frame in self.part(database, "assets").frames())
+        stored = stored_by_other_id(pl.concat(parts))
+        return [stored.get(asset_id, asset_id) for asset_id in ids]
 
     def load(self, database: Database) -> Dataset:
         with database.read() as connection:

@@ -74,6 +74,8 @@ def _kind(upload: Upload, latest: StoredVersion | None) -> Kind:
 
 
 def _repeats(upload: Upload, latest: StoredVersion) -> bool:
+    if latest.reader_edition < store.READER_EDITION and latest.about.assets is not None:
+        return False  # Read again, the file gives columns that the stored records lack.
     same_file = (upload.sha256, upload.options) == (latest.upload_sha256, latest.about.options)
     # Putting the file that was last appended is no retry: it drops the rows that came before.
     return same_file and (upload.append or not latest.about.appended)
@@ -108,7 +110,7 @@ def _insert(connection: sa.Connection, upload: Upload, read: _Read) -> DatasetVe
         upload_sha256=upload.sha256,
         appended=upload.append,
         options=upload.options.model_dump(mode="json", exclude_defaults=True),
-        report=read.report.model_dump(mode="json"),
+        report=read.report.model_dump(mode="json") | {"reader_edition": store.READER_EDITION},
         created_at=now(connection),
         deleted=False,
     )

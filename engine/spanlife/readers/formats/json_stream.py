@@ -14,14 +14,19 @@ from spanlife.readers import limits
 _BLOCK_BYTES = 2**22
 _LONGEST_OBJECT = 2**24
 _BETWEEN_OBJECTS = re.compile(r"[\s,]*")
-_END_OF_LIST = re.compile(r"\]\s*(?:[,}]|\Z)")
 
 
 class ObjectStream:
-    """`skip` characters come before the first object. If they open a list, it must be closed."""
+    """`skip` characters come before the first object. If they open a list, it must be closed.
 
-    def __init__(self, stream: IO[bytes] | GzipFile, encoding: str, skip: int, *, in_list: bool) -> None:
+    `marker` is text that every object has, and that must not come again after the list.
+    """
+
+    def __init__(
+        self, stream: IO[bytes] | GzipFile, encoding: str, skip: int, marker: re.Pattern[str], *, in_list: bool
+    ) -> None:
         self._stream, self._encoding, self._in_list = stream, encoding, in_list
+        self._marker = marker
         self._decoder = codecs.getincrementaldecoder(encoding)()
         self._text, self._position, self._bytes = "", 0, 0
         self._read_on()
@@ -51,9 +56,9 @@ class ObjectStream:
         return None
 
     def _close_list(self, row: int) -> None:
-        """Files that were joined end to end would otherwise lose all but the first."""
+        """The objects of a second list would otherwise be lost."""
         self._read_on()
-        if not _END_OF_LIST.match(self._text, self._position):
+        if self._marker.search(self._text, self._position):
             raise InvalidInput(Message("reader.json_after_list", row=row - 1))
 
     def _next_character(self) -> str:

@@ -39,9 +39,7 @@ _LISTS = ("Inspections", "Features", "SpanSets", "PostingStatuses", "Works")
 _LIST_NAMES = {key_of(name).removesuffix("es" if name.endswith("ses") else "s"): name for name in _LISTS}
 _START_BYTES = 2**16
 _ROWS_PER_BLOCK = 10_000
-_OPENING = re.compile(
-    r'\s*+(?P<list>\[|\{(?:\s*+"[^"]*+"\s*+:\s*+(?:"[^"]*+"|[\w.+-]++)\s*+,)*+\s*+"[^"]*+"\s*+:\s*+\[)?\s*+(?=\{)'
-)
+_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[][{}]')
 _BRIDGE_NUMBER = re.compile(r'(?i)"B[._]?ID[._]?01"\s*:\s*["\d]')
 
 
@@ -51,13 +49,11 @@ def snbi_grid(content: bytes, options: ReadOptions) -> Grid | None:
         start = stream.read(_START_BYTES)
         encoding = stated_encoding(start, options.encoding) or "utf-8"
         text = start.decode(encoding, errors="ignore")
-        skip = int(text.startswith("\ufeff"))
-        opening, number = _OPENING.match(text, skip), _BRIDGE_NUMBER.search(text)
-        if not opening or not number or not _is_bridges(text):
+        if (opening := _first_bridge(text)) is None:
             return None
-        in_list = bool(opening["list"]) and number.start() > opening.end()
         stream.seek(0)
-        bridges = ObjectStream(stream, encoding, opening.end() if in_list else skip, in_list=in_list)
+        skip, in_list = opening
+        bridges = ObjectStream(stream, encoding, skip, _BRIDGE_NUMBER, in_list=in_list)
         blocks = [
             pl.DataFrame([_HEADINGS], dict.fromkeys(_HEADINGS, pl.String), orient="row"),
             *_blocks(map(_flat, bridges)),
@@ -68,9 +64,21 @@ def snbi_grid(content: bytes, options: ReadOptions) -> Grid | None:
     return frame_grid(Source("json", encoding, has_lines=False), cells, range(frame.height))
 
 
-def _is_bridges(text: str) -> bool:
-    """GeoJSON and ArcGIS's JSON may have the same names, but they are flat tables, with a place for each row."""
-    return re.search(r'"(properties|attributes)"\s*:\s*\{', text) is None
+def _first_bridge(text: str) -> tuple[int, bool] | None:
+    """Where the bridges start, and whether they are in a list. GeoJSON, whose rows are flat, has them elsewhere."""
+    number = _BRIDGE_NUMBER.search(text)
+    if number is None or not text.lstrip("\ufeff \t\r\n").startswith(("[", "{")):
+        return None
+    unclosed: list[re.Match[str]] = []
+    for token in _TOKEN.finditer(text, 0, number.start()):
+        if token[0] in "[{":
+            unclosed.append(token)
+        elif token[0] in "]}":
+            del unclosed[-1:]
+    nesting = "".join(token[0] for token in unclosed)
+    if nesting == "{":
+        return unclosed[0].start(), False
+    return (unclosed[-2].end(), True) if nesting.lstrip("{") == "[{" else None
 
 
 def _blocks(rows: Iterator[list[str | None]]) -> Iterator[pl.DataFrame]:

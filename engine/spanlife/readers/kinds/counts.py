@@ -9,7 +9,7 @@ from spanlife.core.datasets import Dataset, ReadOptions
 from spanlife.core.errors import InvalidInput
 from spanlife.messages import Message
 from spanlife.readers import limits
-from spanlife.readers.cells import DASHES, rating_of, read_ratings
+from spanlife.readers.cells import DASHES, SPREADSHEET_ERROR, rating_of, read_ratings
 from spanlife.readers.fields import AGE_YEARS, COUNT, COUNT_HEADINGS, RATING
 from spanlife.readers.header import Field, Layout, key_of
 from spanlife.readers.numbers import parse_numbers, read_ages, read_counts
@@ -85,7 +85,7 @@ def _rating_columns(table: Table) -> dict[str, str]:
     not_rated = {rating_of(word) for word in table.options.missing}
     for name in filter(_is_rating, table.others):
         cells = table.cells[name].filter(table.ledger.kept).drop_nulls()
-        is_words = len(cells) > 0 and not (cells.str.contains(r"\d") | cells.is_in(DASHES)).any()
+        is_words = len(cells) > 0 and not (cells.str.contains(rf"\d|{SPREADSHEET_ERROR}") | cells.is_in(DASHES)).any()
         if not is_words and rating_of(name) not in not_rated and columns.setdefault(rating_of(name), name) != name:
             raise InvalidInput(Message("counts_file.rating_twice", rating=rating_of(name)), column=name)
     if len(columns) < 2:

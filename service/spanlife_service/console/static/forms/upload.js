@@ -27,9 +27,17 @@ const OPTIONS = {
   decimal: choice("Decimal mark", { point: "Point: 1,234.5", comma: "Comma: 1.234,5" }),
   on_error: choice("Damaged rows", { skip: "Leave them out" }, { blank: "Refuse the file" }),
   column: lines("Column names", {
-    hint: "One on each line: the field, a colon, your heading. As in asset_id:BridgeNo.",
+    hint: "One on each line: the field, a colon, your heading. As in asset_id:BridgeNo. Give asset_id twice for an ID in two columns.",
   }),
   missing: lines("Marks for not rated", { hint: "Values that stand for no rating, one on each line." }),
+  date: text("Date of the survey", { hint: "For rows with no date, as 2024-06-30." }),
+  row_ids: choice("Bridge IDs", { true: "Each row is a bridge" }, { blank: "From a column" }),
+  same_day: choice(
+    "Two ratings on one day",
+    { worst: "Keep the worst", lowest: "Keep the lowest", highest: "Keep the highest", last: "Keep the later row" },
+    { blank: "Keep the worst, if the scale is known" },
+  ),
+  interval_unit: choice("Unit of intervals", { years: "Years", months: "Months", days: "Days" }),
   sheet: text("Sheet", { hint: "Of a workbook, or the file inside a zip archive." }),
   encoding: text("Encoding", { hint: "Such as cp932 or cp1252." }),
   values: choice("A hazard file's numbers", { annual_rates: "Yearly rates", probabilities: "Probabilities" }),
@@ -85,7 +93,7 @@ async function store({ file: chosen, target: { mode, name, kind }, options }) {
 
 /** With `appendTo`, it starts as an append to that dataset. */
 export function uploadForm(datasets, appendTo) {
-  const about = "CSV, Excel, JSON, Parquet or a national inventory, as you keep it.";
+  const about = "CSV, Excel, JSON, GeoJSON, Parquet or a national inventory, as you keep it.";
   const options = record(OPTIONS, { layout: (nodes) => folded("Reading options", false, grid(Object.values(nodes))) });
   const fields = record({
     file: file("File", { required, wide: true, hint: about }),
