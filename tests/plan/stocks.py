@@ -9,6 +9,7 @@ import spanlife
 
 HAZARDS = [0.2, 0.1, 0.05]
 JAPAN = {"method": "hazards", "states": "japan", "hazards": HAZARDS}
+NBI = {"method": "hazards", "states": "nbi", "hazards": [0.001] * 5}
 RATINGS = np.array(["I", "II", "III", "IV"])
 BY_RISK = {"type": "risk_limit", "max_probability": 0.05}
 

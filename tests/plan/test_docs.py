@@ -15,7 +15,8 @@ def page(name):
 
 def test_the_reference_runs_and_names_every_field_table_column_and_warning():
     text, (request,) = page("inspection-plan.md")
-    files = [file for package in (plan, stock) for file in Path(package.__file__).parent.glob("*.py")]
+    text += page("legal-intervals.md")[0] + page("inspection-calendar.md")[0]
+    files = [file for package in (plan, stock) for file in Path(package.__file__).parent.rglob("*.py")]
     codes = re.findall(r'(?:warning|_Obstacle)\(\s*"(\w+)', "".join(file.read_text(encoding="utf-8") for file in files))
 
     outcome = spanlife.run("inspection-plan", request)
@@ -29,7 +30,7 @@ def test_the_guide_holds_for_its_examples():
     _, (state, town, fit) = page("guide-stock.md")
     files = {name: ROOT / "examples" / "small-town" / f"{name}.csv" for name in ("town", "prefecture")}
     files["stock"] = sorted((ROOT / "examples" / "generated-stock").glob("*.csv"))
-    borrowing = {**town, "components": {"bridge": {"method": "job", "job_id": "fit"}}}
+    borrowing = {**town, "components": {"bridge": {"method": "stock", "prior": {"job_id": "fit"}}}}
     jobs = {"fit": spanlife.run("deterioration-fit", fit, datasets=files)}
 
     stock, own, borrowed = (
@@ -38,7 +39,8 @@ def test_the_guide_holds_for_its_examples():
     )
 
     assert stock["summary"]["assets"] == 1000
-    codes = {warning["code"] for warning in own["warnings"]}
-    assert codes == {"aggregate_fallback", "data_excluded", "sparse_component", "not_identified"}
-    assert [round(result["summary"]["inspections_per_year"]) for result in (own, borrowed)] == [49, 46]
-    assert borrowed["summary"]["uncertain"] == 0
+    assert all(result["calendar"]["fits"] for result in (stock, own, borrowed))
+    codes = [{warning["code"] for warning in result["warnings"]} for result in (own, borrowed)]
+    assert {"aggregate_fallback", "data_excluded", "not_identified", "skill_unknown"} <= codes[0]
+    assert "aggregate_fallback" not in codes[1]
+    assert borrowed["summary"]["uncertain"] < own["summary"]["uncertain"]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.plan.stocks import JAPAN, codes, column, plan, record, surveyed
+from tests.plan.stocks import JAPAN, NBI, codes, column, plan, record, surveyed
 
 PARTS = dict.fromkeys(("deck", "culvert"), JAPAN)
 
@@ -105,13 +105,73 @@ def test_due_dates_are_whole_calendar_months_later(last, months, due, overdue):
     assert (str(row["due_date"]), row["overdue"]) == (due, overdue)
 
 
-def test_the_urgent_list_starts_with_the_bridges_at_the_limit():
-    rows = [record(f"limit-{n}", "IV", f"{2000 + n}-01-15") for n in range(12)]
-    rows += [record("recent", "III"), record("forgotten", "II", "2004-01-15"), record("sound", "I")]
+def test_the_urgent_list_runs_by_rating_then_risk_then_traffic():
+    rows = [record(f"limit-{n}", "IV", f"{2000 + n}-01-15") for n in range(22)]
+    rows += [record("busy", "IV", traffic=900), record("recent", "III"), record("earlier", "III", "2023-01-15")]
+    rows += [record("forgotten", "II", "2004-01-15"), record("sound", "I")]
 
     urgent = [row["asset_id"] for row in plan(rows).result["urgent"]]
 
-    assert urgent == [*(f"limit-{n}" for n in range(10)), "forgotten", "recent", "sound"]
+    assert urgent == ["busy", *(f"limit-{n}" for n in range(19)), "earlier", "recent", "forgotten", "sound"]
+
+
+def test_a_rating_of_2_is_more_urgent_than_a_4_and_closed_bridges_crowd_out_no_open_one():
+    rows = [record(f"closed-{n}", "0", component="deck", status="closed") for n in range(40)]
+    rows += [record(f"poor-{n}", "4", component="deck", status="open") for n in range(40)]
+    rows += [record("worst", "4", component="deck"), record("worst", "2", component="substructure")]
+
+    outcome = plan(rows, components=dict.fromkeys(("deck", "substructure"), NBI))
+
+    urgent = outcome.tables["urgent"]
+    assert urgent.filter("closed").height == 10
+    assert urgent.filter(closed=False).select("asset_id", "governing_component", "rating").row(0) == (
+        "worst",
+        "substructure",
+        "2",
+    )
+
+
+@pytest.mark.parametrize(("kept", "is_inventory"), [(8, True), (7, False)])
+def test_only_a_full_inventory_tells_that_a_bridge_is_gone(kept, is_inventory):
+    first = [record(f"b{n}", "IV" if n == 9 else "I", "2020-01-15") for n in range(10)]
+    later = [record(f"b{n}", "I") for n in range(kept)]
+
+    outcome, retiring = plan(first, later), plan(first, later, retire_missing=True)
+
+    assert column(outcome, "left_inventory")["b9"] == is_inventory
+    assert column(outcome, "probability")["b9"] == 1
+    assert ("b9" in column(outcome, "rating", "urgent")) != is_inventory
+    assert outcome.result["condition"][2]["assets"] == (0 if is_inventory else 1)
+    assert list(column(retiring, "left_inventory", "retired")) == (["b8", "b9"] if is_inventory else [])
+
+
+def test_rows_say_which_bridge_they_are_and_the_stock_has_its_shares():
+    where = {"name": "Mill Creek", "route": "SR 9", "location": "Dover", "latitude": 39.1, "longitude": -75.5}
+    rows = [record("a", "4", deck_area_m2=300, **where), record("b", "6", deck_area_m2=100), record("c", "7")]
+
+    result = plan(rows, components={"bridge": NBI}).result
+
+    first = result["urgent"][0]
+    assert [first[name] for name in ("name", "route", "place", "latitude", "longitude")] == list(where.values())
+    assert [(row["condition"], row["assets"], row["deck_area_share"]) for row in result["condition"]] == [
+        ("good", 1, 0),
+        ("fair", 1, 0.25),
+        ("poor", 1, 0.75),
+    ]
+
+
+def test_old_data_are_called_stale_once_and_their_own_date_is_offered():
+    rows = [record(f"b{n}", "II", f"2022-{1 + n % 6:02}-15") for n in range(200)] + [record("typo", "I", "2025-11-01")]
+
+    late, own = (plan(rows, allowed_months=[24], as_of=day).result for day in ("2026-01-10", "2022-06-15"))
+
+    (stale,) = [each for each in late["warnings"] if each["code"] == "stale_data"]
+    assert (stale["severity"], stale["params"]["data_as_of"], stale["params"]["overdue"]) == (
+        "action",
+        "2022-06-15",
+        200,
+    )
+    assert "stale_data" not in {each["code"] for each in own["warnings"]}
 
 
 def test_the_labels_of_the_nbi_scale_stand_for_its_ratings():

@@ -14,7 +14,7 @@ def run(request: InspectionPlanRequest, progress: Progress = no_progress) -> Ins
 
 ANALYSIS = Analysis(
     name="inspection-plan",
-    summary="Give every bridge of a stock its next inspection, by a risk limit, by cost or within a capacity",
+    summary="Give every bridge of a stock its next inspection, within the law, by risk, cost or capacity",
     request=InspectionPlanRequest,
     result=InspectionPlanResult,
     run=run,

@@ -10,9 +10,11 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-from spanlife.core.arrays import Flags, Ints
+from spanlife.core.arrays import Flags, Floats, Ints
 from spanlife.core.datasets import Dataset
 from spanlife.core.deferred import np, pl
+from spanlife.records.attributes import usable
+from spanlife.records.condition import severity_of
 from spanlife.records.histories import Histories, states_of
 from spanlife.records.scales import RatingScale
 
@@ -50,18 +52,22 @@ class LatestRatings:
 
 
 class Stock:
-    def __init__(self, dataset: Dataset, scales: Mapping[str, RatingScale | None], as_of: date) -> None:
+    def __init__(
+        self, dataset: Dataset, scales: Mapping[str, RatingScale | None], as_of: date, hidden: Flags | None = None
+    ) -> None:
+        """`hidden` marks rows of the dataset to treat as not yet known, as a backtest does."""
         assert dataset.assets is not None
         self.rows, self.as_of = dataset.rows, as_of
         self.ids, self.in_latest_upload = dataset.assets["asset_id"], dataset.assets["in_latest_upload"]
-        self.size = len(self.ids)
-        self._bridge = self._bridge_of_rows()
-        self._day: Ints = self.rows["date"].cast(pl.Int64).to_numpy()
-        future = self._day > day_number(as_of)
+        self.size, self.dataset = len(self.ids), dataset
+        self.bridge_of_row = self._bridge_of_rows()
+        self.day_of_row: Ints = self.rows["date"].cast(pl.Int64).to_numpy()
+        future = self.day_of_row > day_number(as_of)
         self.inspected_later = self._having(future)
         """The bridges with an inspection after `as_of`."""
-        order = np.lexsort((self._day, self._bridge))
-        order = order[~future[order]]
+        self._known: Flags = ~future if hidden is None else ~future & ~hidden
+        order = np.flatnonzero(self._known)
+        order = order[np.lexsort((self.day_of_row[order], self.bridge_of_row[order]))]
         outdated = self._before_rebuilding(order)
         self.rebuilt = self._having(order[outdated])
         """The bridges with a rating from before a rebuilding."""
@@ -75,7 +81,14 @@ class Stock:
 
     @cached_property
     def _known_rows(self) -> pl.DataFrame:
-        return self.rows.filter(pl.col("date") <= self.as_of) if self.inspected_later.any() else self.rows
+        return self.rows if self._known.all() else self.rows.filter(self._known)
+
+    @cached_property
+    def left_inventory(self) -> Flags:
+        """The bridges that a later inventory of their state or owner lacks."""
+        from spanlife.readers.assets import left_inventory  # loads Polars
+
+        return left_inventory(self.dataset).to_numpy()
 
     def latest(self, column: str, component: LatestRatings | None = None) -> pl.Series:
         """Each bridge's latest value that is not null, so that a later file without the column does not erase it."""
@@ -83,6 +96,26 @@ class Stock:
             return pl.repeat(None, self.size, dtype=pl.Float64, eager=True).alias(column)
         records = self._records if component is None else component.records
         return self.at(self._last(records[self.rows[column].is_not_null().to_numpy()[records]]), column)
+
+    def numbers(self, column: str) -> Floats:
+        """Each bridge's latest value as a number, or NaN."""
+        return usable(self.latest(column), categorical=False, log=False).to_numpy()
+
+    def texts(self, column: str) -> pl.Series:
+        """Each bridge's latest value as text, or null."""
+        return usable(self.latest(column), categorical=True, log=False)
+
+    def severity(self, component: LatestRatings) -> Floats:
+        """Each bridge's state, with a fraction that orders the ratings within it. −1 where it has no rating."""
+        assert component.scale is not None
+        ratings = self.at(component.row, "rating")
+        known = {rating: severity_of(rating, component.scale) for rating in ratings.drop_nulls().unique()}
+        return (
+            ratings.replace_strict(known, default=NONE, return_dtype=pl.Float64)
+            .cast(pl.Float64)
+            .fill_null(NONE)
+            .to_numpy()
+        )
 
     def at(self, rows: Ints, column: str) -> pl.Series:
         positions = pl.Series(rows)
@@ -94,13 +127,13 @@ class Stock:
         return np.repeat(numbered["index"].to_numpy().astype(np.int64), numbered["len"].to_numpy())
 
     def _having(self, rows: Ints | Flags) -> Flags:
-        return np.bincount(self._bridge[rows], minlength=self.size) > 0
+        return np.bincount(self.bridge_of_row[rows], minlength=self.size) > 0
 
     def _last(self, records: Ints) -> Ints:
         """Each bridge's last row among `records`, which are in order of bridge and date."""
-        ends = records[np.diff(self._bridge[records], append=self.size) > 0]
+        ends = records[np.diff(self.bridge_of_row[records], append=self.size) > 0]
         last = np.full(self.size, NONE)
-        last[self._bridge[ends]] = ends
+        last[self.bridge_of_row[ends]] = ends
         return last
 
     def _before_rebuilding(self, order: Ints) -> Flags:
@@ -108,13 +141,22 @@ class Stock:
         built = self.rows["year_built"].fill_null(0).to_numpy()
         known = order[built[order] > 0]
         last = self._last(known)
-        present = np.where(last >= 0, built[last], 0)[self._bridge]
+        present = np.where(last >= 0, built[last], 0)[self.bridge_of_row]
         # Two years built on one date belong to the components, and a new deck does not renew the piers.
-        same_visit = (np.diff(self._bridge[known]) == 0) & (np.diff(self._day[known]) == 0)
+        same_visit = (np.diff(self.bridge_of_row[known]) == 0) & (np.diff(self.day_of_row[known]) == 0)
         by_component = self._having(known[1:][same_visit & (np.diff(built[known]) != 0)])
-        present = np.where(by_component[self._bridge], built, present)
+        present = np.where(by_component[self.bridge_of_row], built, present)
         outdated = (self.rows["date"].dt.year().to_numpy() < present) | ((built > 0) & (built < present))
         return np.asarray(outdated[order])
+
+    def _ended(self, component: str, latest_row: Ints) -> Flags:
+        """The bridges that an inspection found no longer to have the component."""
+        if self.dataset.endings is None:
+            return np.zeros(self.size, dtype=bool)
+        endings = self.dataset.endings.filter(pl.col("component") == component, pl.col("date") <= self.as_of)
+        last = endings.group_by("asset_id").agg(pl.col("date").max())
+        days = self.ids.to_frame().join(last, on="asset_id", how="left", maintain_order="left")["date"]
+        return np.asarray(days.cast(pl.Int64).fill_null(NEVER).to_numpy() >= self.day_of_row[latest_row])
 
     def _latest_ratings(self, name: str, scale: RatingScale | None) -> LatestRatings:
         own = self.rows["component"] == name
@@ -123,7 +165,8 @@ class Stock:
         states[own.to_numpy()] = states_of(ratings, scale).fill_null(NONE).to_numpy() if scale else 0
         records = self._records[states[self._records] >= 0]
         row = self._last(records)
+        row[self._ended(name, row)] = NONE
         rated = row >= 0
         return LatestRatings(
-            name, scale, records, row, np.where(rated, states[row], NONE), np.where(rated, self._day[row], NEVER)
+            name, scale, records, row, np.where(rated, states[row], NONE), np.where(rated, self.day_of_row[row], NEVER)
         )

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import polars as pl
 
 from spanlife.core.arrays import Floats, Ints
 from spanlife.core.progress import Progress
 from spanlife.decisions.plan.capacity import Tradeoff
-from spanlife.decisions.plan.choice import longest_lawful
+from spanlife.decisions.plan.choice import held_to_limit, longest_open
+from spanlife.decisions.plan.dates import Horizon, due_dates, is_overdue
 from spanlife.decisions.plan.result import (
     AssetsAtInterval,
     ComparedPolicy,
@@ -20,20 +20,12 @@ from spanlife.decisions.plan.result import (
 )
 from spanlife.decisions.plan.roster import Roster
 from spanlife.decisions.plan.rules import MAX_MONTHS
-from spanlife.decisions.plan.spec import InspectionPlanRequest
-from spanlife.decisions.stock.risk import Curves, StockRisk
+from spanlife.decisions.plan.spec import InspectionPlanRequest, RiskLimitObjective
+from spanlife.decisions.stock.risk import Curves
 from spanlife.records.attributes import usable
 from spanlife.records.stock import dates_of
 
 FRONTIER_POINTS = 41
-
-
-def due_dates(last: pl.Series, months: Ints) -> pl.Series:
-    """Whole calendar months later. A day that the month lacks becomes its last."""
-    later = last.dt.month_start().to_numpy().astype("datetime64[M]") + months.astype("timedelta64[M]")
-    same_day = later.astype("datetime64[D]") + (last.dt.day().to_numpy() - 1).astype("timedelta64[D]")
-    month_end = (later + np.timedelta64(1, "M")).astype("datetime64[D]") - np.timedelta64(1, "D")
-    return pl.Series(np.minimum(same_day, month_end))
 
 
 def present_months(roster: Roster) -> Ints:
@@ -47,7 +39,6 @@ def present_months(roster: Roster) -> Ints:
 class Policies:
     request: InspectionPlanRequest
     roster: Roster
-    risk: StockRisk
     curves: Curves
     """Of the roster's optimised bridges, at the allowed intervals."""
 
@@ -56,19 +47,21 @@ class Policies:
         roster, values = self.roster, self.roster.values
         probability, unnoticed = self._at(months[roster.optimised])
         yearly = unnoticed * 12 / months[roster.optimised]
-        cost = over = None
+        spending = risk_cost = over = None
         if "inspection_cost" in values:
-            inspections = np.nansum(values["inspection_cost"] * 12 / months)
-            cost = float(inspections + values["undetected_cost_per_year"][roster.optimised] @ yearly)
+            spending = float(np.nansum(values["inspection_cost"] * 12 / months))
+            risk_cost = float(values["undetected_cost_per_year"][roster.optimised] @ yearly)
         if "max_probability" in values:
             over = int((probability > values["max_probability"][roster.optimised]).sum())
         counts = np.bincount(months)
         used = np.flatnonzero(counts)
-        overdue, workload = self._calendar(months)
+        overdue, workload = self._workload(months)
         return PolicyFigures(
             inspections_per_year=counts[used] @ (12 / used),
             unnoticed_years_per_year=yearly.sum(),
-            cost_per_year=cost,
+            cost_per_year=None if spending is None or risk_cost is None else spending + risk_cost,
+            inspection_cost_per_year=spending,
+            risk_cost_per_year=risk_cost,
             overdue=overdue,
             over_cap=int((months > roster.cap_months).sum()),
             over_risk_limit=over,
@@ -95,7 +88,7 @@ class Policies:
         months = np.array(self.request.allowed_months)
         risks = np.zeros((len(self.roster.bridges), len(months)))
         risks[self.roster.optimised] = self.curves.unnoticed_years * (12 / months)
-        tradeoff = Tradeoff(risks, longest_lawful(self.roster, months), months)
+        tradeoff = Tradeoff(risks, longest_open(self.roster, months), months)
         return tradeoff.workloads, tradeoff.least_risks
 
     def _compared(self, policy: str, uniform: int | None, months: Ints) -> ComparedPolicy:
@@ -111,30 +104,32 @@ class Policies:
         )
 
     def _at(self, months: Ints) -> tuple[Floats, Floats]:
-        """Each optimised bridge's probability and unnoticed years at its own interval, be that an allowed one or not."""
+        """Each optimised bridge's probability and unnoticed years at its own interval, allowed or not."""
         allowed = np.array(self.request.allowed_months)
         rows, columns = np.arange(len(months)), np.searchsorted(allowed, months).clip(max=len(allowed) - 1)
-        probability, unnoticed = self.curves.probability[rows, columns], self.curves.unnoticed_years[rows, columns]
+        probability, unnoticed = self._held(self.curves)[rows, columns], self.curves.unnoticed_years[rows, columns]
         others = np.flatnonzero(allowed[columns] != months)
         bridges = self.roster.bridges[self.roster.optimised]
         for interval in np.unique(months[others]):
             group = others[months[others] == interval]
-            curves = self.risk.curves(bridges[group], np.array([interval]))
-            probability[group], unnoticed[group] = curves.probability[:, 0], curves.unnoticed_years[:, 0]
+            curves = self.roster.risk.curves(bridges[group], np.array([interval]))
+            probability[group], unnoticed[group] = self._held(curves)[:, 0], curves.unnoticed_years[:, 0]
         return probability, unnoticed
 
-    def _calendar(self, months: Ints) -> tuple[int, list[YearlyWorkload]]:
+    def _held(self, curves: Curves) -> Floats:
+        objective = self.request.objective
+        return held_to_limit(objective, curves) if isinstance(objective, RiskLimitObjective) else curves.probability
+
+    def _workload(self, months: Ints) -> tuple[int, list[YearlyWorkload]]:
         """The overdue bridges, and the inspections by year if those are done at once and all others on their day."""
-        as_of, years = self.roster.stock.as_of, self.request.horizon_years
-        due = due_dates(dates_of(self.roster.last_day), months)
-        due_month = (due.dt.year() - as_of.year) * 12 + due.dt.month() - 1
-        first = np.maximum(due_month.to_numpy(), as_of.month - 1).astype(np.int64)
+        horizon, due = Horizon.of(self.request), due_dates(dates_of(self.roster.last_day), months)
+        first = np.maximum(horizon.month_of(due), horizon.now)
         span = MAX_MONTHS + 1
         cohorts, counts = np.unique(first * span + months, return_counts=True)
         first, interval = np.divmod(cohorts[:, None], span)
-        done = np.maximum(-((first - 12 * np.arange(years + 1)) // interval), 0)  # before each year begins
+        done = np.maximum(-((first - 12 * np.arange(horizon.years + 1)) // interval), 0)  # before each year begins
         workload = [
-            YearlyWorkload(year=as_of.year + year, inspections=inspections)
+            YearlyWorkload(year=horizon.first_year + year, inspections=inspections)
             for year, inspections in enumerate((counts @ np.diff(done)).tolist())
         ]
-        return int((due < as_of).sum()), workload
+        return int(is_overdue(self.request, due, months).sum()), workload

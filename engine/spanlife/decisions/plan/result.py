@@ -20,7 +20,7 @@ class AssetsAtInterval(Output):
 
 class YearlyWorkload(Output):
     year: int
-    """A calendar year. The first runs from `as_of`, and includes all that is overdue."""
+    """A fiscal year goes by the year in which it begins. The first runs from `as_of`, and includes the overdue."""
     inspections: int
 
 
@@ -32,10 +32,14 @@ class PolicyFigures(Output):
     unnoticed_years_per_year: float
     """Expected bridge-years at the limit and not yet found, a year. Bridges at the limit or of unknown risk add 0."""
     cost_per_year: float | None
-    """Under `total_cost`: of inspections and unnoticed years."""
+    """Under `total_cost`: the sum of the next two."""
+    inspection_cost_per_year: float | None = None
+    """What is really spent."""
+    risk_cost_per_year: float | None = None
+    """The notional cost of unnoticed years, which is in nobody's budget."""
     overdue: int
     over_cap: int
-    """Bridges whose interval breaks `max_months` or a rule. Always 0 in the plan."""
+    """Bridges whose interval breaks the regulation, `max_months` or a rule. Always 0 in the plan."""
     over_risk_limit: int | None
     """Under `risk_limit`: bridges not yet at the limit whose probability is over `max_probability`."""
     by_interval: list[AssetsAtInterval]
@@ -51,8 +55,99 @@ class PlanSummary(PolicyFigures):
     risk_unknown: int
     """Bridges with a component that has no usable model."""
     uncertain: int
-    """Bridges whose probability rests on little data."""
+    """Bridges whose interval the upper bound shortens, or with a rate that the data cannot bound."""
     not_in_latest_upload: int
+    left_inventory: int = 0
+    """Planned bridges that a later inventory of their state or owner lacks."""
+
+
+class ConditionShare(Output):
+    """Planned bridges that are still in the inventory, by the rating of their worst component."""
+
+    condition: Literal["good", "fair", "poor"]
+    assets: int
+    share: float
+    deck_area_m2: float | None
+    """Of those that have one. Null if none of the stock does."""
+    deck_area_share: float | None
+
+
+class CapCount(Output):
+    cap: str
+    """A criterion of the regulation, a rule, or `max_months`."""
+    max_months: int
+    assets: int
+    """Planned bridges that it applies to."""
+    only_cap_of: int
+    """Those for which no other cap is as tight."""
+
+
+class CalendarYear(Output):
+    year: int
+    starts: date
+    inspections: int
+    unlevelled: int
+    """Were each inspection done as late as it may be."""
+    most: int
+    """The limit that the year was held to. The first year's is for what is left of it."""
+    catching_up: int
+    """Of `inspections`, those that were already past their due date."""
+    inspection_cost: float | None
+    """What is really spent, where a cost was given."""
+    risk_cost: float | None
+    """Under `total_cost`: the notional cost of unnoticed years, at the plan's long-run rate."""
+
+
+class PlanCalendar(Output):
+    """The table `calendar` has each inspection's month."""
+
+    fits: bool
+    """If false, no calendar was found within the capacity, and this one is for `inspections_per_year_needed`."""
+    inspections_per_year_needed: int | None
+    years: list[CalendarYear]
+    waste: float
+    """Σ cost × months early / interval. It is in inspections where no cost was given."""
+    lower_bound: float
+    """No calendar within the same yearly limits, and with the same months for the overdue, wastes less."""
+    gap: float
+    """The share of `waste` that is above the bound."""
+
+
+class SkillBand(Output):
+    """Tested bridges to which one model gave a like probability."""
+
+    model: Literal["plan", "published"]
+    from_probability: float
+    to_probability: float
+    bridges: int
+    expected: float
+    found: int
+
+
+class SkillScore(Output):
+    model: Literal["plan", "published"]
+    """The plan's own models, or `exponential_hazard` for each component with no covariates."""
+    bridges: int
+    """Tested, and given a probability by this model."""
+    expected: float
+    found: int
+    """Bridges that were found at the limit."""
+    log_loss: float | None
+    """Over the bridges to which both models gave a probability. Lower is better."""
+    auc: float | None
+    """The chance that a bridge which reached the limit was given a higher probability than one which did not."""
+
+
+class PlanSkill(Output):
+    """How the models did on inspections that they were not fitted to."""
+
+    design: Literal["forwards_in_time", "held_out_bridges"]
+    known_until: date | None
+    """Forwards in time: the models saw nothing after this day."""
+    left_out: int
+    """Bridges that were rebuilt or had a rating rise, since the probability is for no repair."""
+    scores: list[SkillScore]
+    bands: list[SkillBand]
 
 
 class ComparedPolicy(PolicyFigures):
@@ -94,6 +189,14 @@ class UrgentAsset(Output):
     interval_months: int
     due_date: date
     overdue: bool
+    name: str | None = None
+    route: str | None = None
+    place: str | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    traffic: float | None = None
+    closed: bool = False
+    repair_due: date | None = None
 
 
 class PlannedComponent(Output):
@@ -115,8 +218,15 @@ class InspectionPlanResult(AnalysisResult):
     frontier: list[FrontierPoint]
     capacity: CapacityOutcome | None
     urgent: list[UrgentAsset]
-    """Up to 10 bridges at the limit or of unknown risk, by due date; then the 20 likeliest to have reached it."""
+    """The worst bridges at the limit or of unknown risk, and those likeliest to have reached it. Worst rating first."""
     components: list[PlannedComponent]
+    condition: list[ConditionShare] = []
+    caps: list[CapCount] = []
+    calendar: PlanCalendar | None = None
+    skill: PlanSkill | None = None
+    """Null where `backtest` is off, or too few bridges were inspected twice."""
+    data_as_of: date | None = None
+    """The date on which the data end."""
 
     _tables: "dict[str, pl.DataFrame]" = PrivateAttr()
 

@@ -4,10 +4,22 @@ import numpy as np
 import polars as pl
 
 from spanlife.core.progress import Progress, part_of
+from spanlife.decisions.plan.assets import assets_table, urgent_table
+from spanlife.decisions.plan.backtest import backtest
+from spanlife.decisions.plan.calendar.study import levelled_calendar
 from spanlife.decisions.plan.choice import choose
-from spanlife.decisions.plan.notices import capacity_warnings, plan_warnings, stock_warnings
+from spanlife.decisions.plan.notices import (
+    capacity_warnings,
+    law_warnings,
+    plan_warnings,
+    stale_data_warnings,
+    stock_warnings,
+)
 from spanlife.decisions.plan.policies import Policies, present_months
+from spanlife.decisions.plan.reasons import reasons_table, with_reasons
 from spanlife.decisions.plan.result import (
+    CapCount,
+    ConditionShare,
     InspectionPlanResult,
     PlannedComponent,
     PlanSummary,
@@ -15,35 +27,32 @@ from spanlife.decisions.plan.result import (
     UrgentAsset,
 )
 from spanlife.decisions.plan.roster import Roster
+from spanlife.decisions.plan.rules import Cap
 from spanlife.decisions.plan.spec import InspectionPlanRequest
-from spanlife.decisions.plan.tables import assets_table, summary_tables, urgent_table
+from spanlife.decisions.plan.tables import summary_tables
+from spanlife.decisions.stock.inventory import date_of_data
 from spanlife.decisions.stock.models import Component, modelled_components, stock_of
-from spanlife.decisions.stock.risk import StockRisk
+from spanlife.records.condition import CONDITION_CLASSES
 
 
 def plan(request: InspectionPlanRequest, progress: Progress) -> InspectionPlanResult:
     progress(0)
-    scope, caps = request.scope()
+    scope = request.scope()
     stock = stock_of(request, scope)
-    components = list(modelled_components(request, scope, stock, part_of(progress, 0.1, 0.6)))
-    roster = Roster(request, stock, components, caps)
-    risk, allowed = StockRisk(components, roster.last_day_in_stock), np.array(request.allowed_months)
-    curves = risk.curves(roster.bridges[roster.optimised], allowed, part_of(progress, 0.6, 0.8))
+    components = list(modelled_components(request, scope, stock, part_of(progress, 0.05, 0.35)))
+    roster, allowed = Roster(request, stock, components), np.array(request.allowed_months)
+    curves = roster.risk.curves(roster.bridges[roster.optimised], allowed, part_of(progress, 0.35, 0.5))
     choice = choose(request, roster, curves)
-    policies, months, present = Policies(request, roster, risk, curves), allowed[choice.index], present_months(roster)
+    policies, months, present = Policies(request, roster, curves), allowed[choice.index], present_months(roster)
     compared = np.where(present > 0, present, months) if present.any() else None
-    comparisons = list(policies.comparisons(compared, part_of(progress, 0.8, 0.95)))
+    comparisons = list(policies.comparisons(compared, part_of(progress, 0.5, 0.6)))
     assets = assets_table(policies, choice, present)
-    tables = {"assets": assets, "unplanned": roster.unplanned(), "retired": roster.retired()}
+    reasons = reasons_table(roster, assets)
+    tables = {"assets": with_reasons(assets, reasons), "unplanned": roster.unplanned(), "retired": roster.retired()}
     summary, urgent = _summary(policies.figures(months), tables), urgent_table(assets)
-    warnings = [
-        *capacity_warnings(request, choice.capacity, summary),
-        *stock_warnings(request, roster, assets, tables["unplanned"]),
-        *plan_warnings(assets),
-        *scope.warnings,
-        *request.dataset.report.warnings,
-        *(each for component in components for each in component.warnings),
-    ]
+    calendar = levelled_calendar(request, roster, assets, summary.risk_cost_per_year, part_of(progress, 0.6, 0.75))
+    skill, skill_warnings = backtest(request, scope, stock, part_of(progress, 0.75, 0.98))
+    data_as_of = date_of_data(assets["last_inspection"]) if assets.height else None
     result = InspectionPlanResult(
         summary=summary,
         comparisons=comparisons,
@@ -51,16 +60,58 @@ def plan(request: InspectionPlanRequest, progress: Progress) -> InspectionPlanRe
         capacity=choice.capacity,
         urgent=[UrgentAsset(**row) for row in urgent.iter_rows(named=True)],
         components=[_described(component, roster) for component in components],
-        warnings=warnings,
+        condition=_condition(roster, assets),
+        caps=[_counted(cap, roster) for cap in roster.caps],
+        calendar=calendar.summary,
+        skill=skill,
+        data_as_of=data_as_of,
+        warnings=[
+            *stale_data_warnings(stock.as_of, data_as_of, assets),
+            *law_warnings(request, roster, assets),
+            *capacity_warnings(request, choice.capacity, summary, calendar.summary),
+            *calendar.warnings,
+            *stock_warnings(request, roster, assets, tables["unplanned"]),
+            *plan_warnings(assets),
+            *skill_warnings,
+            *scope.warnings,
+            *request.dataset.report.warnings,
+            *(each for component in components for each in component.warnings),
+        ],
     )
-    return result.with_tables({**tables, "urgent": urgent, **summary_tables(result)})
+    return result.with_tables(
+        {**tables, "urgent": urgent, **summary_tables(result), "calendar": calendar.table, "reasons": reasons}
+    )
 
 
 def _summary(figures: PolicyFigures, tables: dict[str, pl.DataFrame]) -> PlanSummary:
-    assets = tables["assets"]
-    flagged = assets.select("at_limit", "risk_unknown", "uncertain", not_in_latest_upload=~pl.col("in_latest_upload"))
+    flags = ("at_limit", "risk_unknown", "uncertain", "left_inventory")
+    flagged = tables["assets"].select(*flags, not_in_latest_upload=~pl.col("in_latest_upload"))
     sizes = {name: table.height for name, table in tables.items()}
     return PlanSummary(**dict(figures), **sizes, **flagged.sum().row(0, named=True))
+
+
+def _condition(roster: Roster, assets: pl.DataFrame) -> list[ConditionShare]:
+    standing, areas = (
+        ~roster.left_inventory,
+        np.nan_to_num(roster.stock.numbers("deck_area_m2")[roster.bridges]).clip(min=0),
+    )
+    whole = areas[standing].sum()
+    return [
+        ConditionShare(
+            condition=name,
+            assets=int(own.sum()),
+            share=own.sum() / standing.sum(),
+            deck_area_m2=areas[own].sum() if whole else None,
+            deck_area_share=areas[own].sum() / whole if whole else None,
+        )
+        for name in (CONDITION_CLASSES if standing.any() else ())
+        for own in [standing & (assets["condition"] == name).to_numpy()]
+    ]
+
+
+def _counted(cap: Cap, roster: Roster) -> CapCount:
+    applies, alone = cap.bridges[roster.bridges], roster.cap_reasons.eq_missing(cap.name).to_numpy()
+    return CapCount(cap=cap.name, max_months=cap.months, assets=int(applies.sum()), only_cap_of=int(alone.sum()))
 
 
 def _described(component: Component, roster: Roster) -> PlannedComponent:

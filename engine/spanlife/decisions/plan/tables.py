@@ -1,19 +1,15 @@
-"""The plan's tables."""
+"""The plan's small tables, which repeat its result."""
 
-from collections.abc import Sequence
-
-import numpy as np
 import polars as pl
 
-from spanlife.core.arrays import Floats, Ints
-from spanlife.decisions.plan.choice import Choice, first_that_applies
-from spanlife.decisions.plan.policies import Policies, due_dates
-from spanlife.decisions.plan.result import InspectionPlanResult, UrgentAsset
-from spanlife.decisions.plan.roster import Roster
-from spanlife.decisions.stock.models import Component
-from spanlife.records.stock import dates_of, day_number
-
-URGENT_KNOWN, URGENT_LIKELY = 10, 20
+from spanlife.core.tables import typed_table
+from spanlife.decisions.plan.result import (
+    CalendarYear,
+    CapCount,
+    ConditionShare,
+    InspectionPlanResult,
+    SkillBand,
+)
 
 _POLICY_COLUMNS = {
     "policy": pl.String,
@@ -25,6 +21,8 @@ _POLICY_COLUMNS = {
     "over_risk_limit": pl.Int64,
     "over_cap": pl.Int64,
     "within_caps": pl.Boolean,
+    "inspection_cost_per_year": pl.Float64,
+    "risk_cost_per_year": pl.Float64,
 }
 _COMPONENT_COLUMNS = {
     "component": pl.String,
@@ -34,75 +32,6 @@ _COMPONENT_COLUMNS = {
     "at_limit": pl.Int64,
     "cautious_states": pl.String,
 }
-
-
-def assets_table(policies: Policies, choice: Choice, present: Ints) -> pl.DataFrame:
-    roster, curves, components = policies.roster, policies.curves, policies.risk.components
-    stock, bridges, optimised = roster.stock, roster.bridges, roster.optimised
-    months = np.array(policies.request.allowed_months)[choice.index]
-    chosen = np.arange(optimised.sum()), choice.index[optimised]
-    governing = _governing_without_risk(components, roster)
-    governing[optimised] = curves.governing[chosen]
-    rows = np.array([component.ratings.row[bridges] for component in components])
-    days = np.array([component.ratings.day[bridges] for component in components])
-    last = dates_of(roster.last_day)
-    due = due_dates(last, months)
-    overdue = (due < stock.as_of).to_numpy()
-    flags = {
-        "at_limit": roster.at_limit,
-        "risk_unknown": roster.unknown,
-        "over_risk_limit": choice.over_risk_limit,
-        "overdue": overdue,
-    }
-    left_out = [ratings.rated[bridges] for ratings in roster.left_out]
-    return pl.DataFrame(
-        {
-            "asset_id": stock.ids.gather(bridges),
-            "status": first_that_applies({**flags, "ok": np.ones_like(optimised)}),
-            "interval_months": months,
-            "bound_by": choice.bound_by,
-            "last_inspection": last,
-            "due_date": due,
-            "probability": _for_all(roster, curves.probability[chosen], 1.0),
-            "probability_now": _for_all(
-                roster, policies.risk.probability_on(bridges[optimised], day_number(stock.as_of)), 1
-            ),
-            "unnoticed_years_per_year": _for_all(roster, curves.unnoticed_years[chosen] * 12 / months[optimised], 0),
-            "governing_component": pl.Series([component.name for component in components]).gather(governing),
-            "rating": stock.at(rows[governing, np.arange(len(bridges))], "rating"),
-            **flags,
-            "uncertain": np.any([component.uncertain[bridges] for component in components], axis=0) & ~roster.at_limit,
-            "in_latest_upload": stock.in_latest_upload.gather(bridges),
-            "oldest_rating_date": dates_of(np.where(rows >= 0, days, roster.last_day).min(axis=0)),
-            "components_left_out": sum(left_out, np.zeros_like(bridges)),
-            "cap_months": _whole(np.where(np.isfinite(roster.cap_months), roster.cap_months, np.nan)),
-            "present_months": _whole(np.where(present > 0, present, np.nan)),
-        }
-    )
-
-
-def _governing_without_risk(components: Sequence[Component], roster: Roster) -> Ints:
-    """The component that is furthest past its limit, or else one that has no model."""
-    ranks = [np.where(c.at_limit, 2 + c.ratings.state - c.limit, c.unknown)[roster.bridges] for c in components]
-    return np.asarray(np.argmax(ranks, axis=0))
-
-
-def _for_all(roster: Roster, of_optimised: Floats, at_limit: float) -> pl.Series:
-    figures = np.where(roster.at_limit, at_limit, np.nan)
-    figures[roster.optimised] = of_optimised
-    return pl.Series(figures, nan_to_null=True)
-
-
-def _whole(numbers: Floats) -> pl.Series:
-    return pl.Series(numbers, nan_to_null=True).cast(pl.Int64)
-
-
-def urgent_table(assets: pl.DataFrame) -> pl.DataFrame:
-    """Ranked by probability alone, it would hold only bridges that are already known to be at the limit."""
-    known, listed = pl.col("at_limit") | pl.col("risk_unknown"), list(UrgentAsset.model_fields)
-    first = assets.lazy().filter(known).select(listed).sort("due_date", "asset_id")
-    then = assets.lazy().filter(~known).select(listed).sort("probability_now", "asset_id", descending=[True, False])
-    return pl.concat([first.head(URGENT_KNOWN), then.head(URGENT_LIKELY)]).collect()
 
 
 def summary_tables(result: InspectionPlanResult) -> dict[str, pl.DataFrame]:
@@ -123,4 +52,8 @@ def summary_tables(result: InspectionPlanResult) -> dict[str, pl.DataFrame]:
         "workload": by_policy("workload", "year", "inspections"),
         "frontier": pl.DataFrame([point.model_dump() for point in result.frontier]),
         "components": pl.DataFrame([{n: c[n] for n in _COMPONENT_COLUMNS} for c in components], _COMPONENT_COLUMNS),
+        "condition": typed_table(ConditionShare, result.condition),
+        "caps": typed_table(CapCount, result.caps),
+        "calendar_years": typed_table(CalendarYear, result.calendar.years if result.calendar else ()),
+        "skill": typed_table(SkillBand, result.skill.bands if result.skill else ()),
     }

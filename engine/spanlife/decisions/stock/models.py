@@ -1,7 +1,8 @@
 """Each component's model, and what it predicts. A component with too little data for one does not stop the others."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass, replace
 
 from spanlife.core.arrays import Flags
 from spanlife.core.errors import InvalidInput, LimitExceeded, located
@@ -19,6 +20,8 @@ FEW_RATINGS = 100
 """With fewer, a fit that fails is put down to the data. With more, it is a fault in the request."""
 _GIVEN_BY_BRIDGE = (*ABOUT_ONE_ASSET, "few_events")
 """A model's warnings that its prediction gives again, for the bridges that they concern."""
+
+_Fitted = tuple[Model | None, list[Notice]]
 
 
 @dataclass(frozen=True)
@@ -53,34 +56,62 @@ class Component:
     def uncertain(self) -> Flags:
         return self.prediction.uncertain if self.prediction else self.unknown
 
+    def with_limit(self, stock: Stock, limit: int) -> "Component":
+        return replace(
+            self, limit=limit, prediction=self.model.predict(stock, self.ratings, limit) if self.model else None
+        )
 
-def stock_of(request: StockRequest, scope: Scope) -> Stock:
+
+def stock_of(request: StockRequest, scope: Scope, hidden: Flags | None = None) -> Stock:
     assert request.as_of is not None
-    return Stock(request.dataset, {component.name: component.scale for component in scope.components}, request.as_of)
+    scales = {component.name: component.scale for component in scope.components}
+    return Stock(request.dataset, scales, request.as_of, hidden)
 
 
 def modelled_components(request: StockRequest, scope: Scope, stock: Stock, progress: Progress) -> Iterator[Component]:
+    """With no `components`, the stock model serves them all."""
+    earlier: list[tuple[object, Model]] = []
+
+    def fit(ratings: LatestRatings, share: Progress) -> _Fitted:
+        spec = request.components[ratings.name] if request.components else None
+        # One fit may serve every component that asks for the same.
+        asked = spec.model_dump(exclude={"component"}) if spec else None
+        own_ratings = getattr(spec, "component", None) in (None, ratings.name)
+        for other in (model for alike, model in earlier if alike == asked and own_ratings):
+            if (model := other.for_component(ratings.name)) and model.summary.scale == ratings.scale:
+                return model, []
+        with located("components", ratings.name) if spec else nullcontext():
+            model, warnings = _fit(spec, stock, ratings, share)
+        earlier.extend([(asked, model)] if model else [])
+        return model, warnings
+
+    return _components(scope, stock, fit, progress)
+
+
+def published_components(scope: Scope, stock: Stock, progress: Progress) -> Iterator[Component]:
+    """With the papers' plain model of each, which a backtest sets beside the plan's own."""
+    return _components(scope, stock, lambda ratings, share: _fit_published(stock.histories(ratings), share), progress)
+
+
+def _components(
+    scope: Scope, stock: Stock, fit: Callable[[LatestRatings, Progress], _Fitted], progress: Progress
+) -> Iterator[Component]:
     limits = {component.name: component.limit for component in scope.components if component.limit is not None}
     for done, ratings in enumerate(ratings for ratings in stock.components if ratings.name in limits):
-        share, limit = part_of(progress, done / len(limits), (done + 0.95) / len(limits)), limits[ratings.name]
-        if request.components is None:
-            model, warnings = _fit_by_default(stock.histories(ratings), share)
-        else:
-            with located("components", ratings.name):
-                model, warnings = _fit(request.components[ratings.name], stock, ratings, share)
-        prediction = None
+        model, warnings = fit(ratings, part_of(progress, done / len(limits), (done + 0.95) / len(limits)))
+        limit, prediction = limits[ratings.name], None
         if model is not None:
             prediction = model.predict(stock, ratings, limit)
             warnings += [*prediction.warnings, *(each for each in model.warnings if each.code not in _GIVEN_BY_BRIDGE)]
-        yield Component(ratings, limit, model, prediction, [each.about("component", ratings.name) for each in warnings])
+        if len(stock.components) > 1:
+            warnings = [each.about("component", ratings.name) for each in warnings]
+        yield Component(ratings, limit, model, prediction, warnings)
 
 
-def _fit(
-    spec: ModelSpec, stock: Stock, ratings: LatestRatings, progress: Progress
-) -> tuple[Model | None, list[Notice]]:
-    histories = spec.histories_for(stock, ratings)
+def _fit(spec: ModelSpec | None, stock: Stock, ratings: LatestRatings, progress: Progress) -> _Fitted:
+    histories = spec.histories_for(stock, ratings) if spec else stock.histories(ratings)
     try:
-        return spec.fit(histories, progress), []
+        return (spec or estimator_for("stock")).fit(histories, progress), []
     except InvalidInput as error:
         few = histories.rows is stock.histories(ratings).rows and histories.of_component().height < FEW_RATINGS
         if isinstance(error, LimitExceeded) or not (few or isinstance(error, NothingToFit)):
@@ -88,16 +119,11 @@ def _fit(
         return None, [_no_model(error.faults[0].message)]
 
 
-def _fit_by_default(histories: Histories, progress: Progress) -> tuple[Model | None, list[Notice]]:
-    try:
-        return estimator_for("exponential_hazard").fit(histories, progress), []
-    except NothingToFit:
-        pass
-    try:
-        model = estimator_for("aggregate").fit(histories, part_of(progress, 0.5, 1))
-    except InvalidInput:
-        return None, [_no_model(Message("stock.nothing_usable"))]
-    return model, [warning("aggregate_fallback")]
+def _fit_published(histories: Histories, progress: Progress) -> _Fitted:
+    for done, method in enumerate(("exponential_hazard", "aggregate")):
+        with suppress(InvalidInput):
+            return estimator_for(method).fit(histories, part_of(progress, done / 2, (done + 1) / 2)), []
+    return None, []
 
 
 def _no_model(cause: Message) -> Notice:

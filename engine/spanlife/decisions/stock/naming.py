@@ -1,7 +1,8 @@
 """How a message names some of a stock's bridges."""
 
-import polars as pl
+from __future__ import annotations
 
+from spanlife.core.deferred import pl
 from spanlife.messages import Message
 
 EXAMPLES = 3

@@ -21,6 +21,8 @@ class Curves:
     """[bridge, interval]."""
 
     probability: Floats
+    upper_bound: Floats
+    """Of the probability."""
     unnoticed_years: Floats
     """Expected, within one interval."""
     governing: NDArray[np.int8]
@@ -39,7 +41,7 @@ class StockRisk:
         years = months / 12
         nodes, weights = self._quadrature(years)
         times, shape = np.concatenate([years, nodes]), (len(bridges), len(years))
-        curves = Curves(np.empty(shape), np.empty(shape), np.zeros(shape, dtype=np.int8))
+        curves = Curves(np.empty(shape), np.empty(shape), np.empty(shape), np.zeros(shape, dtype=np.int8))
         rows = max(1, CHUNK_CELLS // len(times))
         for first in range(0, len(bridges), rows):
             progress(first / len(bridges))
@@ -48,22 +50,25 @@ class StockRisk:
             chances = self._by_component(chunk, self.last_day[chunk], times)
             total = self._any_of(chances)
             curves.probability[part] = total[:, : len(years)]
+            upper = self._any_of(self._by_component(chunk, self.last_day[chunk], years, upper=True))
+            curves.upper_bound[part] = np.maximum(upper, curves.probability[part])
             curves.unnoticed_years[part] = total[:, len(years) :] @ weights
             rated = np.array([component.ratings.row[chunk, None] >= 0 for component in self.components])
             curves.governing[part] = np.where(rated, [own[:, : len(years)] for own in chances], -1).argmax(axis=0)
         return curves
 
-    def probability_on(self, bridges: Ints, day: int) -> Floats:
+    def probability_on(self, bridges: Ints, day: int | Ints) -> Floats:
         return self._any_of(self._by_component(bridges, np.full(len(bridges), day), np.zeros(1)))[:, 0]
 
-    def _by_component(self, bridges: Ints, from_day: Ints, years: Floats) -> list[Floats]:
+    def _by_component(self, bridges: Ints, from_day: Ints, years: Floats, *, upper: bool = False) -> list[Floats]:
         """Each component has aged since its own rating, which may be older than the bridge's last inspection."""
         chances = [np.zeros((len(bridges), len(years))) for _ in self.components]
         for component, own in zip(self.components, chances, strict=True):
             having = np.flatnonzero(component.ratings.row[bridges] >= 0)
             if len(having) and component.prediction is not None:
                 days = from_day[having] - component.ratings.day[bridges[having]]
-                own[having] = component.prediction.estimate.reached(bridges[having], days, years).clip(0, 1)
+                curves = component.prediction.upper_bound if upper else component.prediction.estimate
+                own[having] = curves.reached(bridges[having], days, years).clip(0, 1)
         return chances
 
     def _any_of(self, chances: Sequence[Floats]) -> Floats:

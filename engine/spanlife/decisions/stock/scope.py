@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from spanlife.core.datasets import ReadReport
 from spanlife.core.deferred import pl
 from spanlife.core.errors import InvalidInput, LimitExceeded, located
 from spanlife.core.notices import Notice, warning
@@ -108,27 +109,33 @@ def _scale(request: StockRequest, name: str, ratings: dict[str, set[str]], warni
     models = request.components or {}
     if name in models:
         with located("components", name):
-            return _scale_of_model(models[name], name, ratings, request.dataset.report.format, warnings)
+            return _scale_of_model(models[name], name, ratings, request.dataset.report, warnings)
     if request.states is not None:
         scale = scale_of(request.states)
+    elif (
+        request.usual_scale
+        and _reads(usual := scale_of(request.usual_scale), ratings[name])
+        and request.components is None
+    ):
+        scale = usual
     elif (shared := _shared_scale(request, ratings)) and _reads(shared, ratings[name]):
         scale = shared
     else:
-        scale, assumed = _scale_of_data(ratings, name, request.dataset.report.format)
+        scale, assumed = _scale_of_data(ratings, name, request.dataset.report)
         warnings += assumed
     scale.indices(ratings[name])
     return scale
 
 
 def _scale_of_model(
-    model: ModelSpec, name: str, ratings: dict[str, set[str]], file_format: str, warnings: list[Notice]
+    model: ModelSpec, name: str, ratings: dict[str, set[str]], report: ReadReport, warnings: list[Notice]
 ) -> RatingScale:
     """A given model that names no states numbers them from 1, which must not turn the data's own scale upside down."""
-    scale, is_nbi = model.scale, file_format in NBI_FORMATS
+    scale, is_nbi = model.scale, report.format in NBI_FORMATS
     if model.numbers_its_states:
         if is_nbi or not _reads(scale, ratings[name]):
             with suppress(InvalidInput):
-                named, assumed = _scale_of_data(ratings, name, file_format)
+                named, assumed = _scale_of_data(ratings, name, report)
                 if len(named.states) == len(scale.states):
                     scale = named
                     warnings += assumed
@@ -154,19 +161,19 @@ def _reads(scale: RatingScale, ratings: set[str]) -> bool:
     return all(rating in scale.not_rated or scale.index_of(rating) is not None for rating in ratings)
 
 
-def _scale_of_data(ratings: dict[str, set[str]], name: str, file_format: str) -> tuple[RatingScale, list[Notice]]:
+def _scale_of_data(ratings: dict[str, set[str]], name: str, report: ReadReport) -> tuple[RatingScale, list[Notice]]:
     """All components are looked at together first, as a rare one may show too few ratings to tell its scale."""
     try:
-        return default_scale(set().union(*ratings.values()), file_format)
+        return default_scale(set().union(*ratings.values()), report.format, report.columns.get("rating", ""))
     except InvalidInput:
-        return default_scale(ratings[name], file_format)
+        return default_scale(ratings[name], report.format, report.columns.get("rating", ""))
 
 
 def _limit(request: StockRequest, name: str, scale: RatingScale, warnings: list[Notice]) -> int:
     given = request.limit_state
     state, place = (given.get(name), (name,)) if isinstance(given, dict) else (given, ())
     if state is None:
-        return len(scale.states) - 1
+        return request.default_limit(name, scale)
     with located("limit_state", *place):
         limit = state_index(state, name, scale, Message("stock.limit_remedy"), warnings)
         if limit == 0:

@@ -11,7 +11,7 @@ from spanlife.core.references import DatasetRef
 from spanlife.core.schema import AnalysisRequest, Name, Rating
 from spanlife.deterioration.spec import ComponentSpec, with_stock_defaults
 from spanlife.messages import Message
-from spanlife.records.scales import States
+from spanlife.records.scales import RatingScale, ScaleName, States
 from spanlife.records.sources import MAX_INLINE_ROWS, Inspections, read_rows
 
 MAX_COMPONENTS = 50
@@ -37,6 +37,8 @@ class StockRequest(AnalysisRequest):
     """The state that must not go unnoticed, for all components or by component. The last state by default."""
     retired: Annotated[list[Name], Field(max_length=100_000)] = []
     """The IDs of bridges that need no plan. Their past inspections still inform the models."""
+    retire_missing: bool = False
+    """Whether to retire, as well, every bridge that a later inventory of its state or owner lacks."""
     as_of: date | None = None
     """The date of the plan. Today by default. Later inspections are left out."""
 
@@ -56,6 +58,15 @@ class StockRequest(AnalysisRequest):
             message = Message("stock.too_many_inline_rows", limit=MAX_INLINE_ROWS)
             raise LimitExceeded(message, "components")
         return {**given, "components": models}
+
+    @property
+    def usual_scale(self) -> ScaleName | None:
+        """The scale to take, where `states` gives none and it can read every rating."""
+        return None
+
+    def default_limit(self, component: str, scale: RatingScale) -> int:
+        """The index of the limit state, where `limit_state` gives none."""
+        return len(scale.states) - 1
 
     @property
     def dataset(self) -> Dataset:

@@ -1,0 +1,1 @@
+"""Legal intervals, one file for each law. A preset is an aid: the owner's approved policy governs."""

@@ -1,0 +1,58 @@
+"""The stock as its owner knows it: which bridges remain, what they are called, and what condition they are in."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+
+from spanlife.core.arrays import Flags, Ints
+from spanlife.decisions.stock.models import Component
+from spanlife.decisions.stock.spec import StockRequest
+from spanlife.readers.assets import stored_ids
+from spanlife.records.condition import condition_thresholds
+from spanlife.records.stock import Stock
+
+STRAY_DATES = 0.01
+"""The share of last inspections that may be dated long after the rest without making the data fresh."""
+
+
+def retired_ids(request: StockRequest) -> pl.Series:
+    return pl.Series(stored_ids(request.dataset, request.retired), dtype=pl.String).unique(maintain_order=True)
+
+
+def retired_bridges(request: StockRequest, stock: Stock) -> Flags:
+    named: Flags = stock.ids.is_in(retired_ids(request).implode()).to_numpy()
+    return named | stock.left_inventory if request.retire_missing else named
+
+
+def descriptions(stock: Stock) -> pl.DataFrame:
+    """For each bridge, the columns by which an owner recognises it. One that the data lack is all null."""
+    places = pl.DataFrame([stock.texts(name) for name in ("location", "municipality", "county")])
+    return pl.DataFrame(
+        {
+            "name": stock.texts("name"),
+            "route": stock.texts("route"),
+            "place": places.select(pl.coalesce(pl.all())).to_series(),
+            **{name: pl.Series(stock.numbers(name), nan_to_null=True) for name in ("latitude", "longitude", "traffic")},
+            "closed": stock.texts("status").eq_missing("closed"),
+        }
+    )
+
+
+def condition_classes(components: Sequence[Component]) -> Ints:
+    """For each bridge, by its worst component: the index into CONDITION_CLASSES. 0 for one with no rating."""
+    classes = [
+        np.searchsorted(condition_thresholds(c.ratings.scale, c.limit), c.ratings.state, side="right")
+        for c in components
+        if c.ratings.scale
+    ]
+    return np.asarray(np.max(classes, axis=0))
+
+
+def date_of_data(last_inspections: pl.Series) -> date:
+    """When the data end, going by each bridge's last inspection. There must be one."""
+    usual = last_inspections.sort()[int((1 - STRAY_DATES) * len(last_inspections))]
+    end = last_inspections.filter(last_inspections <= usual + timedelta(days=365)).max()
+    assert isinstance(end, date)
+    return end
