@@ -32,10 +32,10 @@ def test_a_report_is_one_inert_file_in_the_agreed_order(analysis):
     assert references
     assert references <= {f"#{each}" for each in ids}
     words = " ".join(text for part, text in page.text.items() if part != "head")
-    assert not re.search(r"\bnan\b|\binf\b|[{}]", words)
+    assert not re.search(r"\bnan\b|\binf\b|[{}`]", words)
     assert not JAPANESE.search(words)
     for stored in example(analysis).result["warnings"]:
-        assert stored["message"] in page.text["warnings"]
+        assert stored["message"].replace("`", "") in page.text["warnings"]
 
 
 @pytest.mark.parametrize("analysis", ANALYSES)

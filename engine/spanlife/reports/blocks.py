@@ -53,6 +53,15 @@ def bars_height(bars: int) -> float:
 
 
 @dataclass(frozen=True)
+class Overview:
+    """Makes the first page stand alone, for a reader who reads no further. It shows only warnings that need action."""
+
+    definitions: str
+    table: Table
+    chart: Chart
+
+
+@dataclass(frozen=True)
 class Report:
     answer: str
     """One sentence."""
@@ -63,6 +72,7 @@ class Report:
     """The figures behind the answer."""
     doubts: Sequence[str] = field(default_factory=list)
     """Reasons not to take the answer as it stands, besides those that its warnings give."""
+    overview: Overview | None = None
 
 
 def discounting(request: Json, say: Language) -> list[Fact]:

@@ -1,18 +1,19 @@
 """A report as one HTML file, with no script and no outside reference."""
 
 import importlib
+import re
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, get_args
 
 from jinja2 import Environment, StrictUndefined, Template
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from spanlife.core.errors import InvalidInput
 from spanlife.core.notices import Notice, severity_in_words
 from spanlife.messages import Lang, Message, Severity
 from spanlife.reports import CONTENT_SECURITY_POLICY
-from spanlife.reports.blocks import Chart, Column, Report, Table
+from spanlife.reports.blocks import Chart, Column, Overview, Report, Table
 from spanlife.reports.formats import MISSING, aligned, printable
 from spanlife.reports.language import Language, glossary, packaged_text
 from spanlife.reports.plot import Plot, chart_style
@@ -20,6 +21,7 @@ from spanlife.reports.record import changes_of, provenance_of
 from spanlife.reports.source import FinishedJob, Json
 
 _MESSAGES_PER_CODE = 10
+_CODE = re.compile("`([^`]+)`")
 
 
 def build_report(job: FinishedJob, say: Language) -> Report:
@@ -33,7 +35,7 @@ def render_report(job: FinishedJob, lang: Lang = "en") -> str:
         raise InvalidInput(Message("report.no_language", lang=lang), "lang")
     say = Language(lang, job.request.get("currency"))
     report, warnings = build_report(job, say), _warnings(job, say)
-    doubts = [say.term("doubts", code) for code in glossary()["doubts"] if job.warns(code)]
+    doubts = [say.term("doubts", code) for code in glossary()["doubts"] if job.warns(code) and not report.overview]
     changes, changed = changes_of(job, say)
     return _template().render(
         say=say,
@@ -44,12 +46,35 @@ def render_report(job: FinishedJob, lang: Lang = "en") -> str:
         report=report,
         doubts=list(dict.fromkeys(filter(None, [*report.doubts, *doubts]))),
         warnings=warnings,
+        overview=report.overview and _overview(report.overview, job, say),
         charts=[(chart, Markup(chart_svg(chart, f"c{n}"))) for n, chart in enumerate(filter(None, report.charts), 1)],
         tables=[_laid_out(table, job, say) for table in report.tables if table.rows],
         changes=changes,
         changed=[_laid_out(table, job, say) for table in changed if table.rows],
         provenance=provenance_of(job, say),
     )
+
+
+def _overview(overview: Overview, job: FinishedJob, say: Language) -> Json:
+    actions = (_in_plain_words(notice.text(say.code)) for notice in job.warnings if notice.severity == "action")
+    return {
+        "definitions": overview.definitions,
+        "table": _laid_out(overview.table, job, say) if overview.table.rows else None,
+        "chart": overview.chart,
+        "svg": Markup(chart_svg(overview.chart, "c0")),
+        "actions": list(dict.fromkeys(actions))[:_MESSAGES_PER_CODE],
+    }
+
+
+def _in_plain_words(message: str) -> str:
+    """Without the sentences that tell which field to set. The section of warnings has those."""
+    first, *others = re.split(r"(?<=\. )|(?<=。)", re.sub(r" ?[(（]`[^`]*`[)）]", "", message))
+    first = _CODE.sub(lambda field: field[1].replace("_", " "), first)
+    return "".join([first, *(sentence for sentence in others if "`" not in sentence)]).strip()
+
+
+def _with_code(message: str) -> Markup:
+    return Markup(_CODE.sub(r"<code>\1</code>", str(escape(printable(message)))))
 
 
 def chart_svg(chart: Chart, prefix: str) -> str:
@@ -81,7 +106,7 @@ def _warnings(job: FinishedJob, say: Language) -> list[Json]:
             "code": code,
             "severity": severity,
             "label": severity_in_words(severity).text(say.code),
-            "messages": [notice.text(say.code) for notice in notices[:_MESSAGES_PER_CODE]],
+            "messages": [_with_code(notice.text(say.code)) for notice in notices[:_MESSAGES_PER_CODE]],
             "more": len(notices[_MESSAGES_PER_CODE:]),
         }
         for (severity, code), notices in alike.items()
