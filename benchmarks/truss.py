@@ -46,18 +46,32 @@ def space_grid(across: int, along: int) -> dict[str, Any]:
     }
 
 
+def run(across: int, along: int, *, paired: bool = False, target: int | None = None) -> float:
+    """Reports one size, and returns its CPU time."""
+    request = space_grid(across, along)
+    if paired:
+        ids = [member["member_id"] for member in request["members"]]
+        request["sets"] = {first: [first, second] for first, second in zip(ids[::2], ids[1::2], strict=True)}
+    cpu_before = time.process_time()
+    with measured() as usage:
+        members = spanlife.run("corrosion-limits", request).result["members"]
+    cpu = time.process_time() - cpu_before
+    figures = f"{usage.seconds:.1f} s ({cpu:.1f} s of CPU), {usage.peak_gb:.2f} GB"
+    what = f"Corrosion limits of a {len(members):,}-member space truss under four loads"
+    what += ", every member in a set of two" if paired else ""
+    if target:
+        report(what, figures, f"about {target} s", usage.seconds <= target)
+    else:
+        report(what, figures)
+    return cpu
+
+
 def main() -> None:
-    for across, along, target in ((10, 25, TARGET_SECONDS), (25, 50, None)):
-        request, cpu_before = space_grid(across, along), time.process_time()
-        with measured() as usage:
-            members = spanlife.run("corrosion-limits", request).result["members"]
-        figures = f"{usage.seconds:.1f} s ({time.process_time() - cpu_before:.1f} s of CPU), {usage.peak_gb:.2f} GB"
-        found = sum(len(member["limits"]) for member in members)
-        what = f"Corrosion limits of a {len(members):,}-member space truss under four loads ({found:,} limits)"
-        if target:
-            report(what, figures, f"about {target} s", usage.seconds <= target)
-        else:
-            report(what, figures)
+    spanlife.run("corrosion-limits", space_grid(5, 5))  # Loads the libraries, which a worker does once.
+    small = run(5, 25)
+    run(10, 25, target=TARGET_SECONDS)
+    run(10, 25, paired=True)
+    report("CPU time for 10,000 members over that for 1,000", f"{run(25, 50) / small:.0f} times")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ x runs along the bridge, y is up, and z is across. Run it with `python generate.
 
 import json
 import math
+import re
 from itertools import accumulate, pairwise
 from pathlib import Path
 
@@ -62,6 +63,18 @@ def bars():
             yield "bracing", f"{level}{i}{'ab'[i % 2]}", f"{level}{j}{'ba'[i % 2]}"
 
 
+def neighbours():
+    """Members that share a station or a panel, and their exposure with it, are taken to corrode together."""
+    sets = {}
+    for group, start, end in bars():
+        first, last = int(start[1:-1]), int(end[1:-1])
+        place = f"station {first}" if first == last else f"panel {last}"
+        level = {"L": "lower ", "U": "upper "}[start[0]] if group == "chord" else ""
+        if group != "cross_beam":
+            sets.setdefault(f"{place} {level}{group}", []).append(f"{start}-{end}")
+    return sets
+
+
 def deck_load(component, kn_per_m, factor):
     """A load spread along the deck, shared between the lower nodes."""
     lengths = [(before + after) / 2 for before, after in pairwise([0, *PANELS_M, 0])]
@@ -95,11 +108,12 @@ def sized_truss():
         members = spanlife.run("corrosion-limits", truss(sizes, light)).result["members"]
         used = np.array([max(under["utilisation"] for under in m["loads"].values()) for m in members]) / light
         if used.max() <= HIGHEST_UTILISATION:
-            return truss(sizes)
+            return truss(sizes) | {"sets": neighbours()}
         sizes += used > HIGHEST_UTILISATION
 
 
 if __name__ == "__main__":
     text = json.dumps(sized_truss(), separators=(",", ":"))
     one_item_a_line = text.replace("[{", "[\n{").replace("},{", "},\n{").replace("}],", "}\n],\n")
+    one_item_a_line = re.sub(r'(?="(station|panel) )', "\n", one_item_a_line)
     Path(__file__).with_name("limits.json").write_text(one_item_a_line + "\n", encoding="utf-8")

@@ -38,5 +38,7 @@ class DenseTruss:
         return springs * (self.cosines @ np.linalg.solve(self.cosines.T * springs @ self.cosines, self.loads))
 
     def utilisations(self, thinned=0, loss=0.0):
-        states = enumerate(zip(self.members, self.lengths, self.forces(thinned, loss).tolist(), strict=True))
-        return [abs(n) / resistance_kn(m, length, n, loss * (i == thinned)) for i, (m, length, n) in states]
+        losses = np.zeros(len(self.members))
+        losses[thinned] = loss
+        states = zip(self.members, self.lengths, self.forces(thinned, loss).tolist(), losses.tolist(), strict=True)
+        return [abs(n) / resistance_kn(m, length, n, lost) for m, length, n, lost in states]

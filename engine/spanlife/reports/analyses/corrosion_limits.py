@@ -29,7 +29,7 @@ def report(job: FinishedJob, say: Language) -> Report:
         ),
         assumptions=list(_assumptions(job, say)),
         charts=[*_views(job, lowest, say), _ranking(lowest.head(TOP_BARS), say)],
-        tables=[_limit_table(lowest, job.size("members"), say)],
+        tables=[_limit_table(lowest, job.size("members"), say), *_joint_table(job, say)],
     )
 
 
@@ -41,6 +41,13 @@ def _answer(lowest: pl.DataFrame, say: Language) -> str:
         )
     first = lowest.row(0, named=True)
     member, load, share, mm = first["member_id"], first["load"], percent(first["limit_fraction"]), first["limit_mm"]
+    if name := first.get("governing_set"):
+        return say(
+            f"The set “{name}” has the lowest limit: a loss of {share} of each member's thickness "
+            f"causes a failure under “{load}”.",
+            f"腐食限界が最も小さいのは部材の組「{name}」で、各部材の板厚が{share}減少すると"
+            f"荷重ケース「{load}」で破壊が生じます。",
+        )
     return say(
         f"Member “{member}” has the lowest limit: a loss of {share} of its thickness ({number(mm)} mm) "
         f"causes a failure under “{load}”.",
@@ -55,9 +62,15 @@ def _assumptions(job: FinishedJob, say: Language) -> Iterator[Fact]:
     sizes = [say.count(len(request["nodes"]), "node", "節点"), say.count(len(request["members"]), "member", "部材")]
     yield say("Structure", "構造"), say.listed([kind, *sizes])
     yield say("Model", "解析モデル"), say("Linear, with pinned joints", "線形、ピン結合")
+    sets = say.listed(request.get("sets", {}), most=6)
     yield (
         say("Corrosion", "腐食"),
-        say("One member thins evenly; the rest stay as built", "1部材のみ一様に減肉し、他の部材は建設時のまま"),
+        say(
+            f"One member or one set thins evenly; the rest stay as built. Sets: {sets}",
+            f"1部材または1つの組のみ一様に減肉し、他の部材は建設時のまま。組：{sets}",
+        )
+        if request.get("sets")
+        else say("One member thins evenly; the rest stay as built", "1部材のみ一様に減肉し、他の部材は建設時のまま"),
     )
     yield (
         say("Permanent load", "死荷重"),
@@ -150,7 +163,10 @@ def _ranking(first: pl.DataFrame, say: Language) -> Chart | None:
 
 
 def _limit_table(lowest: pl.DataFrame, members: int, say: Language) -> Table:
-    rows = lowest.head(TOP_ROWS).to_dicts()
+    rows, no_limit = lowest.head(TOP_ROWS).to_dicts(), say("none", "なし")
+    beside = [Column("limit_with_group", say("With its group", "グループ全体の減肉"), percent, no_limit)]
+    if any(row.get("governing_set") for row in rows):
+        beside.insert(0, Column("limit_alone", say("Alone", "単独の減肉"), percent, no_limit))
     return Table(
         say("Each member's lowest limit", "部材別の最小の腐食限界"),
         [
@@ -158,6 +174,7 @@ def _limit_table(lowest: pl.DataFrame, members: int, say: Language) -> Table:
             Column("load", say("Load case", "荷重ケース")),
             Column("limit_fraction", say("Limit", "腐食限界"), percent),
             Column("limit_mm", say("Limit (mm)", "同（mm）")),
+            *(beside if "limit_with_group" in lowest.columns else []),
             Column("force_kn", say("Force (kN)", "軸力（kN）")),
             Column("utilisation", say("Utilisation", "応力比"), percent),
             Column("failing_member", say("Member that fails", "破壊する部材")),
@@ -168,4 +185,30 @@ def _limit_table(lowest: pl.DataFrame, members: int, say: Language) -> Table:
             say("Force and utilisation are as built; tension is positive.", "軸力（引張が正）と応力比は建設時の値。"),
             say.first_of(len(rows), members, "limits"),
         ),
+    )
+
+
+def _joint_table(job: FinishedJob, say: Language) -> Iterator[Table]:
+    if "together" not in job.result["tables"]:
+        return
+    several = job.table("together", pl.col("members") > 1).drop_nulls("limit_fraction")
+    lowest = several.sort("limit_fraction", maintain_order=True).unique(
+        ["kind", "name"], keep="first", maintain_order=True
+    )
+    rows = lowest.sort("kind", maintain_order=True).head(TOP_ROWS).to_dicts()
+    kinds = {"set": say("Set", "組"), "group": say("Group", "グループ")}
+    yield Table(
+        say("The lowest limit when members thin together", "複数の部材が同時に減肉する場合の最小の腐食限界"),
+        [
+            Column("kind", say("Kind", "種別"), kinds.__getitem__),
+            Column("name", say("Name", "名称")),
+            Column("members", say("Members", "部材数")),
+            Column("load", say("Load case", "荷重ケース")),
+            Column("limit_fraction", say("Limit", "腐食限界"), percent),
+            Column("lowest_limit_alone", say("Lowest alone", "単独での最小値"), percent, say("none", "なし")),
+            Column("failing_member", say("Member that fails", "破壊する部材")),
+            Column("failure_mode", say("By", "破壊形態"), say.terms("failure_modes")),
+        ],
+        rows,
+        note=say.first_of(len(rows), lowest.height, "together"),
     )

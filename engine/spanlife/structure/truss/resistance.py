@@ -3,10 +3,13 @@
 Compression takes the effective width of a plate supported on both edges, and the European column curve c.
 """
 
+from copy import copy
+from typing import Self
+
 import numpy as np
 from numpy.typing import NDArray
 
-from spanlife.core.arrays import Floats
+from spanlife.core.arrays import Floats, Indices
 from spanlife.structure.truss.result import FailureMode
 from spanlife.structure.truss.spec import TrussMember
 
@@ -26,6 +29,12 @@ class Sections:
         self.yield_kn: Floats = area * strength / 1000
         self._plate_slenderness = width / thickness / (56.8 * np.sqrt(235 / strength))
         self._column_slenderness = 1000 * lengths_m / radius / np.pi * np.sqrt(strength / ELASTIC_MODULUS_MPA)
+        self._compression_kn = self.resistance_kn(False)
+
+    def of(self, members: Indices) -> Self:
+        chosen = copy(self)
+        vars(chosen).update({name: values[members] for name, values in vars(self).items()})
+        return chosen
 
     def buckling_factors(self, loss: Floats | float = 0.0) -> tuple[Floats, Floats]:
         """ρ for the plate, and χ for the column. Thinning raises χ, but their product never rises."""
@@ -38,6 +47,10 @@ class Sections:
     def resistance_kn(self, in_tension: NDArray[np.bool_] | bool, loss: Floats | float = 0.0) -> Floats:
         plate, column = self.buckling_factors(loss)
         return self.yield_kn * (1 - loss) * np.where(in_tension, 1, plate * column)
+
+    def reserve_kn(self, forces: Floats) -> Floats:
+        """As built, the least change of force, in either sense, that makes each member fail."""
+        return np.minimum(self.yield_kn - forces, self._compression_kn + forces)
 
     def modes(self, in_tension: NDArray[np.bool_] | bool, loss: Floats | float = 0.0) -> NDArray[np.str_]:
         """How each member would give way. Where both kinds of buckling weaken it, the one that takes more."""

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from spanlife.core.errors import InvalidInput, LimitExceeded, Path, repeats
+from spanlife.core.errors import InvalidInput, LimitExceeded, Path, refuse_above, repeats
 from spanlife.core.schema import AnalysisRequest, Input, Name
 from spanlife.corrosion.members import MAX_AGE_YEARS, MAX_LOADS
 from spanlife.messages import Message
@@ -15,6 +15,8 @@ MAX_NODES = 10_000
 MAX_TRUSS_MEMBERS = 10_000
 MAX_MEMBER_CASES = 100_000
 MAX_NODAL_LOADS = 50_000
+MAX_SET_PLACES = 20_000
+MAX_SET_CASES = 200_000
 MIN_LENGTH_M = 0.001
 
 Axis = Literal["x", "y", "z"]
@@ -27,8 +29,11 @@ class TrussNode(Input):
     """A pin joint."""
 
     id: Name
+    """It must differ from the others."""
     x_m: Coordinate
+    """Its position along x."""
     y_m: Coordinate
+    """Its position along y."""
     z_m: Coordinate = 0.0
     """The truss is a plane one if this is the same for every node."""
     fixed: Annotated[list[Axis], Field(max_length=3)] = []
@@ -43,13 +48,15 @@ class TrussMember(Input):
     """A straight steel bar, with its section as built."""
 
     member_id: Name
+    """It must differ from the others."""
     group: Name
-    """Passed on to later analyses, where it says how the member corrodes."""
+    """Passed on to later analyses, where it says how the member corrodes. Each group is also thinned as a whole."""
     start: Name
     """A node's ID."""
     end: Name
     """A node's ID."""
     area_mm2: Annotated[float, Field(ge=1, le=1e8)]
+    """Of its cross-section."""
     thickness_mm: Annotated[float, Field(ge=0.01, le=10_000)]
     """Of the plate that corrodes. Limits are fractions of it."""
     radius_of_gyration_mm: Annotated[float, Field(ge=0.1, le=100_000)]
@@ -57,6 +64,7 @@ class TrussMember(Input):
     plate_width_mm: Annotated[float, Field(ge=0, le=100_000)]
     """Between the plate's two supported edges, or between stiffeners. 0 for a solid bar."""
     yield_mpa: Annotated[float, Field(ge=10, le=3000)]
+    """The steel's yield strength."""
     age_years: Annotated[float, Field(ge=0, le=MAX_AGE_YEARS)] = 0.0
     """Passed on to later analyses. It does not change the limits."""
 
@@ -65,9 +73,13 @@ class NodalLoad(Input):
     """A force on a node, positive along each axis. Forces on one node add up."""
 
     node: Name
+    """A node's ID."""
     fx_kn: Force = 0.0
+    """Along x."""
     fy_kn: Force = 0.0
+    """Along y."""
     fz_kn: Force = 0.0
+    """Along z."""
 
 
 NodalLoads = Annotated[list[NodalLoad], Field(max_length=MAX_NODAL_LOADS)]
@@ -77,11 +89,16 @@ class CorrosionLimitsRequest(AnalysisRequest):
     """A pin-jointed truss, plane or space, and the loads that it must carry."""
 
     nodes: Annotated[list[TrussNode], Field(min_length=2, max_length=MAX_NODES)]
+    """The joints, with their supports."""
     members: Annotated[list[TrussMember], Field(min_length=1, max_length=MAX_TRUSS_MEMBERS)]
+    """The bars between them."""
     permanent_load: NodalLoads = []
     """Acts in every load case. Include the members' own weight: none is added."""
     load_cases: Annotated[dict[Name, NodalLoads], Field(min_length=1, max_length=MAX_LOADS)]
     """By name, what acts on top of the permanent load. An empty list is the permanent load alone."""
+    sets: dict[Name, Annotated[list[Name], Field(min_length=1, max_length=MAX_TRUSS_MEMBERS)]] = {}
+    """By name, the IDs of members that corrode together, such as the bars of one chord. A member's limits are the
+    lowest of those with it thinned alone and with each of its sets."""
 
     @property
     def dimensions(self) -> Literal[2, 3]:
@@ -95,6 +112,13 @@ class CorrosionLimitsRequest(AnalysisRequest):
             raise InvalidInput(Message("truss.repeated_cases", names=repeated))
         return cases
 
+    @field_validator("sets", mode="before")
+    @classmethod
+    def _set_names_stay_apart(cls, sets: object) -> object:
+        if isinstance(sets, dict) and (repeated := repeats(str(name).strip() for name in sets)):
+            raise InvalidInput(Message("truss.repeated_sets", names=repeated))
+        return sets
+
     @model_validator(mode="after")
     def _is_one_truss(self) -> Self:
         if repeated := repeats(node.id for node in self.nodes):
@@ -107,6 +131,7 @@ class CorrosionLimitsRequest(AnalysisRequest):
         self._check_members(nodes)
         self._check_loads(nodes)
         self._check_connected()
+        self._check_sets()
         return self
 
     def _check_members(self, nodes: dict[str, TrussNode]) -> None:
@@ -145,3 +170,14 @@ class CorrosionLimitsRequest(AnalysisRequest):
         axes = set(AXES[: self.dimensions])
         if loose := [node.id for node in self.nodes if node.id not in joined and not axes <= set(node.fixed)]:
             raise InvalidInput(Message("truss.loose_nodes", nodes=loose), "nodes")
+
+    def _check_sets(self) -> None:
+        places = sum(map(len, self.sets.values()))
+        refuse_above(MAX_SET_PLACES, places, Message("truss.size.sets"), "sets")
+        refuse_above(MAX_SET_CASES, places * len(self.load_cases), Message("truss.size.set_cases"), "sets")
+        known = {member.member_id for member in self.members}
+        for name, ids in self.sets.items():
+            if unknown := [each for each in ids if each not in known]:
+                raise InvalidInput(Message("truss.set_members_unknown", members=unknown), "sets", name)
+            if repeated := repeats(ids):
+                raise InvalidInput(Message("truss.repeated_in_set", members=repeated), "sets", name)

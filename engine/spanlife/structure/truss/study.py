@@ -1,6 +1,7 @@
 """From a request to every member's limits, with what the reader should know about them."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from spanlife.core.notices import Notice, warning
 from spanlife.core.progress import Progress, part_of
 from spanlife.messages import Message
 from spanlife.structure.truss.geometry import Geometry
+from spanlife.structure.truss.neighbours import Neighbours
 from spanlife.structure.truss.resistance import Sections
-from spanlife.structure.truss.result import CorrosionLimitsResult, TrussMemberLimits, TrussMemberUnderLoad
+from spanlife.structure.truss.result import CorrosionLimitsResult, JointLimit, TrussMemberLimits, TrussMemberUnderLoad
 from spanlife.structure.truss.spec import CorrosionLimitsRequest
 from spanlife.structure.truss.stability import refuse_mechanism
 from spanlife.structure.truss.stiffness import Stiffness
@@ -41,11 +43,13 @@ def study(request: CorrosionLimitsRequest, progress: Progress) -> CorrosionLimit
     forces, displacements = (columns.T for columns in stiffness.solve(np.column_stack(loads)))
     utilisation = np.abs(forces) / sections.resistance_kn(forces > 0)
     _refuse_failure_as_built(request, sections, forces, utilisation)
-    limits = find_limits(stiffness, sections, forces, part_of(progress, 0.1, 0.9))
+    alone = find_limits(stiffness, sections, forces, part_of(progress, 0.1, 0.7))
+    found = Neighbours(request, stiffness, sections, forces, alone, part_of(progress, 0.7, 0.9))
     return CorrosionLimitsResult(
         dimensions=geometry.dimensions,
-        members=list(_members(request, forces, utilisation, limits)),
-        warnings=[_screening(geometry), *_cautions(geometry, displacements, limits)],
+        members=list(_members(request, forces, utilisation, found)),
+        together=list(_joint_limits(request, found)),
+        warnings=[_screening(geometry), *found.warnings(), *_cautions(geometry, displacements, found.governing)],
     )
 
 
@@ -79,13 +83,12 @@ def _refuse_failure_as_built(
 
 
 def _members(
-    request: CorrosionLimitsRequest, forces: Floats, utilisation: Floats, limits: Limits
+    request: CorrosionLimitsRequest, forces: Floats, utilisation: Floats, neighbours: Neighbours
 ) -> Iterator[TrussMemberLimits]:
-    cases = list(enumerate(request.load_cases))
+    cases, limits = list(enumerate(request.load_cases)), neighbours.governing
     places = {node.id: list(node.position) for node in request.nodes}
     for index, member in enumerate(request.members):
-        losses = limits.loss[:, index].tolist()
-        found = {name: max(losses[case], LEAST_LIMIT) for case, name in cases if losses[case] <= MAX_LOSS}
+        found = {name: limit for case, name in cases if (limit := _limit(limits.loss.item(case, index)))}
         yield TrussMemberLimits(
             member_id=member.member_id,
             group=member.group,
@@ -101,10 +104,34 @@ def _members(
                     utilisation=utilisation[case, index],
                     failing_member=request.members[limits.failing[case, index]].member_id if name in found else None,
                     failure_mode=limits.mode.item(case, index) if name in found else None,
+                    governing_set=neighbours.governing_set[case, index],
+                    limit_alone=_limit(neighbours.alone.loss.item(case, index)),
+                    limit_with_group=_limit(neighbours.groups[member.group].first.loss.item(case)),
+                    own_limit_with_group=_limit(neighbours.own_in_group.item(case, index)),
                 )
                 for case, name in cases
             },
         )
+
+
+def _joint_limits(request: CorrosionLimitsRequest, neighbours: Neighbours) -> Iterator[JointLimit]:
+    for kind, by_name in (("set", neighbours.sets), ("group", neighbours.groups)):
+        for (name, each), (case, load) in product(by_name.items(), enumerate(request.load_cases)):
+            limit = _limit(each.first.loss.item(case))
+            yield JointLimit(
+                kind=kind,
+                name=name,
+                members=len(each.members),
+                load=load,
+                limit_fraction=limit,
+                lowest_limit_alone=_limit(neighbours.alone.loss[case, each.members].min()),
+                failing_member=request.members[each.first.failing[case]].member_id if limit else None,
+                failure_mode=each.first.mode.item(case) if limit else None,
+            )
+
+
+def _limit(loss: float) -> float | None:
+    return max(loss, LEAST_LIMIT) if loss <= MAX_LOSS else None
 
 
 def _screening(geometry: Geometry) -> Notice:
