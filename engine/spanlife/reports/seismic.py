@@ -60,7 +60,7 @@ def _ageing(job: FinishedJob, say: Language) -> str:
         kept = percent(common["worst_capacity_ratio"])
         parts.append(say(f"Capacity falls to {kept} in the last state", f"最も悪い健全度で耐力が{kept}に低下"))
     if others:
-        parts.append(say(f"Models of single elements: {say.listed(others)}", f"部材別のモデル：{say.listed(others)}"))
+        parts.append(say(f"Models by element: {say.listed(others)}", f"部材別のモデル：{say.listed(others)}"))
     return say(". ", "。").join(parts) or say("Not counted", "考慮しない")
 
 

@@ -157,7 +157,7 @@ def _programme_charts(job: FinishedJob, say: Language) -> Iterator[Chart]:
 def _ranking_table(job: FinishedJob, ranking: list[Json], say: Language) -> Table:
     in_full = [
         Column("dlcc_every_event", say("Net saving, every earthquake", "DLCC（全地震を計上）")),
-        Column("rank_every_event", say("Rank by that", "同順位")),
+        Column("rank_every_event", say("Rank by that", "順位（全地震を計上）")),
     ]
     return Table(
         say("The ranking, for a retrofit now", "優先順位（現時点で補強する場合）"),
