@@ -1,68 +1,28 @@
 """A client for the service. Every request that it retries is one that is safe to repeat."""
 
 import os
-import re
 import time
 import uuid
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any
 from urllib.parse import quote
 
 from spanlife.core.datasets import Kind
-from spanlife.core.errors import InvalidInput
-from spanlife.core.job import PENDING, Job, status_in_words
+from spanlife.core.job import PENDING, Job, Status, status_in_words
 from spanlife.core.option_spelling import as_keywords
 from spanlife.core.progress import Progress, no_progress
 from spanlife.library import File, request_json
-from spanlife.messages import Lang, Message
+from spanlife.messages import Message
+from spanlife.transport import ServiceError, Transport
 
-if TYPE_CHECKING:
-    import httpx
+__all__ = ["Client", "ServiceError"]
 
-_TRY_AGAIN = (429, 502, 503, 504)
 _UPLOAD_PIECE = 2**20
+_JSON = {"Content-Type": "application/json"}
 
 
-class ServiceError(Exception):
-    """The service refused, or could not be reached."""
-
-    def __init__(self, message: str, status: int | None = None, problem: Mapping[str, Any] | None = None) -> None:
-        super().__init__(message)
-        self.status = status
-        """The HTTP status, or None if no reply came."""
-        self.problem = dict(problem or {})
-        """The problem document: `code`, `detail`, `errors`."""
-
-
-class Client:
-    def __init__(self, url: str, key: str | None = None, *, retry_seconds: float = 60, lang: Lang = "en") -> None:
-        """A request that meets an outage or a full queue is tried again for up to `retry_seconds`.
-
-        `lang` is the language of the service's warnings, errors and reports.
-        """
-        import httpx
-
-        if not url.lower().startswith(("http://", "https://")):
-            raise InvalidInput(Message("client.bad_address"), "url")
-        if key and not re.fullmatch(r"[!-~]+", key.strip()):
-            raise InvalidInput(Message("client.bad_key"), "key")
-        headers = {"Authorization": f"Bearer {key.strip()}"} if key else {}
-        headers["Accept-Language"] = lang
-        is_local = httpx.URL(url).host in ("localhost", "127.0.0.1", "::1")
-        timeout = httpx.Timeout(600, connect=10)
-        self._http = httpx.Client(base_url=url, headers=headers, timeout=timeout, trust_env=not is_local)
-        self._retry_seconds = retry_seconds
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        self._http.close()
-
+class Client(Transport):
     def upload(
         self,
         name: str,
@@ -89,14 +49,31 @@ class Client:
             raise
         return report | {"warnings": [each | {"message": as_keywords(each["message"])} for each in report["warnings"]]}
 
-    def submit(self, analysis: str, request: Mapping[str, Any], *, idempotency_key: str | None = None) -> Job:
+    def datasets(self) -> Iterator[dict[str, Any]]:
+        """The latest version of each dataset, by name."""
+        return self._items(_path("datasets"))
+
+    def submit(
+        self, analysis: str, request: Mapping[str, Any], *, idempotency_key: str | None = None, label: str | None = None
+    ) -> Job:
         """Makes one job, however often it has to retry. Give a key to make your own retries safe too."""
-        headers = {"Idempotency-Key": idempotency_key or str(uuid.uuid4()), "Content-Type": "application/json"}
-        reply = self._send("POST", _path("analyses", analysis), headers=headers, content=request_json(request))
-        return Job.model_validate_json(reply.content)
+        query = {"label": label} if label else {}
+        return self._start(_path("analyses", analysis), idempotency_key, content=request_json(request), params=query)
 
     def job(self, job_id: str) -> Job:
         return self._poll(job_id, 0)
+
+    def jobs(
+        self,
+        *,
+        status: Status | None = None,
+        analysis: str | None = None,
+        schedule: str | None = None,
+        label: str | None = None,
+    ) -> Iterator[Job]:
+        """The stored jobs, newest first."""
+        found = self._items(_path("jobs"), status=status, analysis=analysis, schedule=schedule, label=label)
+        return map(Job.model_validate, found)
 
     def wait(self, job_id: str, *, timeout_seconds: float | None = None, progress: Progress | None = None) -> Job:
         """The job once it has ended, however it ended. Raises TimeoutError if the time runs out; the job goes on."""
@@ -121,16 +98,23 @@ class Client:
         """Raises ServiceError, with the cause, unless the job has succeeded."""
         return dict(self._send("GET", _path("jobs", job_id, "result")).json())
 
-    def rows(self, job_id: str, table: str, **where: object) -> Iterator[dict[str, Any]]:
-        """The rows of one of a result's tables, fetched a page at a time. `where` gives columns' values."""
-        filters = [f"{column}:{'' if value is None else value}" for column, value in where.items()]
-        query: dict[str, Any] = {"limit": 1000, "filter": filters}
-        while True:
-            page = self._send("GET", _path("jobs", job_id, "tables", table), params=query).json()
-            yield from page["items"]
-            if page["next_cursor"] is None:
-                return
-            query["cursor"] = page["next_cursor"]
+    def rows(
+        self,
+        job_id: str,
+        table: str,
+        *,
+        sort: str | None = None,
+        min: Mapping[str, object] | None = None,
+        max: Mapping[str, object] | None = None,
+        search: str | None = None,
+        **where: object,
+    ) -> Iterator[dict[str, Any]]:
+        """The rows of one of a result's tables, fetched a page at a time.
+
+        `where` gives columns' values, and `min` and `max` their bounds. `sort` is `column` or `-column`.
+        """
+        conditions = {"filter": _pairs(where), "min": _pairs(min or {}), "max": _pairs(max or {})}
+        return self._items(_path("jobs", job_id, "tables", table), sort=sort, search=search, **conditions)
 
     def download(self, job_id: str, what: str, to: str | os.PathLike[str], **query: str) -> None:
         """Saves `report`, `result`, `result.xlsx` or `tables/NAME.csv`. The file appears only once it is whole."""
@@ -141,29 +125,38 @@ class Client:
         finally:
             partial.unlink(missing_ok=True)
 
+    def put_schedule(
+        self, name: str, analysis: str, request: Mapping[str, Any], *, cron: str, timezone: str = "UTC"
+    ) -> dict[str, Any]:
+        """Creates or replaces a schedule, and returns it."""
+        body = request_json({"cron": cron, "timezone": timezone, "analysis": analysis, "request": request})
+        return dict(self._send("PUT", _path("schedules", name), headers=_JSON, content=body).json())
+
+    def schedule(self, name: str) -> dict[str, Any]:
+        return dict(self._send("GET", _path("schedules", name)).json())
+
+    def schedules(self) -> Iterator[dict[str, Any]]:
+        """Every schedule, by name."""
+        return self._items(_path("schedules"))
+
+    def run_schedule(self, name: str, *, idempotency_key: str | None = None) -> Job:
+        """Runs it now, once, however often it has to retry."""
+        return self._start(_path("schedules", name, "run"), idempotency_key)
+
+    def schedule_result(self, name: str) -> dict[str, Any]:
+        """The result of its last run that succeeded. Raises ServiceError if none has."""
+        return dict(self._send("GET", _path("schedules", name, "result")).json())
+
+    def delete_schedule(self, name: str) -> None:
+        """Its jobs stay. If a reply is lost, the retry finds no schedule, and raises ServiceError with status 404."""
+        self._send("DELETE", _path("schedules", name))
+
+    def _start(self, path: str, idempotency_key: str | None, **arguments: Any) -> Job:
+        headers = _JSON | {"Idempotency-Key": idempotency_key or str(uuid.uuid4())}
+        return Job.model_validate_json(self._send("POST", path, headers=headers, **arguments).content)
+
     def _poll(self, job_id: str, seconds: float) -> Job:
         return Job.model_validate_json(self._send("GET", _path("jobs", job_id), params={"wait": seconds}).content)
-
-    def _send(self, method: str, path: str, save_to: Path | None = None, **arguments: Any) -> "httpx.Response":
-        import httpx
-
-        deadline, pause = None, 0.1
-        while True:
-            asked = ""
-            try:
-                with self._http.stream(method, path, **arguments) as reply:
-                    _receive(reply, save_to if reply.is_success else None)
-                if reply.is_success:
-                    return reply
-                error, asked = _refusal(reply), reply.headers.get("Retry-After", "")
-            except httpx.TransportError as cause:
-                error = ServiceError(Message("client.unreachable", cause=cause))
-            deadline = deadline or time.monotonic() + self._retry_seconds
-            left = deadline - time.monotonic()
-            if error.status not in (None, *_TRY_AGAIN) or left <= 0:
-                raise error
-            time.sleep(min(int(asked) if asked.isdecimal() else pause, left))
-            pause = min(2 * pause, 5)
 
 
 class _Sent:
@@ -178,20 +171,9 @@ class _Sent:
             self._progress(min((start + _UPLOAD_PIECE) / len(self.whole), 1))
 
 
+def _pairs(values: Mapping[str, object]) -> list[str]:
+    return [f"{column}:{'' if value is None else value}" for column, value in values.items()]
+
+
 def _path(*steps: str) -> str:
     return "/v1/" + "/".join(quote(step, safe="") for step in steps)
-
-
-def _receive(reply: "httpx.Response", save_to: Path | None) -> None:
-    if save_to is None:
-        reply.read()
-        return
-    with save_to.open("wb") as file:
-        file.writelines(reply.iter_bytes())
-
-
-def _refusal(reply: "httpx.Response") -> ServiceError:
-    problem = reply.json() if reply.headers.get("Content-Type") == "application/problem+json" else {}
-    return ServiceError(
-        problem.get("detail", Message("client.bad_reply", status=reply.status_code)), reply.status_code, problem
-    )

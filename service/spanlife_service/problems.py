@@ -29,7 +29,7 @@ class Unauthorized(Problem):
 
 
 class Forbidden(Problem):
-    """The key may only read; or the service has no key, and the Host or Origin is foreign."""
+    """The key may only read; or there is no key, and the request is forwarded, or foreign in Host or Origin."""
 
     status, code = 403, "forbidden"
 
@@ -83,7 +83,7 @@ class Internal(Problem):
 
 
 class Unavailable(Problem):
-    """The database cannot be reached, or is too busy."""
+    """The database cannot be reached, is too busy, or cannot be written to."""
 
     status, code, headers = 503, "unavailable", {"Retry-After": "5"}
 

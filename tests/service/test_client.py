@@ -134,3 +134,28 @@ def test_the_remote_commands_take_a_file_to_a_table_with_a_key(tmp_path):
     assert len((tmp_path / "intervals.csv").read_text(encoding="utf-8-sig").splitlines()) == 1 + len(
         result["intervals"]
     )
+
+
+def test_schedules_and_lists_through_the_client(embedded, name):
+    request = interval_request({"dataset": name})
+    with losing_replies(embedded) as (url, _), Client(url) as client:
+        client.upload(name, MEMBERS.encode(), "members")
+        put = client.put_schedule(name, "inspection-interval", request, cron="0 0 29 2 *", timezone="Asia/Tokyo")
+        assert put == client.schedule(name)
+        assert put in client.schedules()
+        run = client.wait(client.run_schedule(name).id)
+        labelled = client.wait(client.submit("condition-forecast", FORECAST, label=name).id)
+
+        assert list(client.jobs(schedule=name, status="succeeded")) == [run]
+        assert list(client.jobs(label=name)) == [labelled]
+        assert name in [dataset["name"] for dataset in client.datasets()]
+        assert client.schedule_result(name) == client.result(run.id)
+        bounds = {"min": {"interval_years": 2}, "max": {"interval_years": 4}}
+        rows = client.rows(run.id, "intervals", sort="-interval_years", **bounds)
+        assert [row["interval_years"] for row in rows] == [4, 3, 2]
+        assert [row["member_id"] for row in client.rows(run.id, "members", search="B", group="steel")] == ["b"]
+
+        client.delete_schedule(name)
+        with pytest.raises(ServiceError) as refusal:
+            client.schedule(name)
+        assert refusal.value.status == 404

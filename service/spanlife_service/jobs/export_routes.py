@@ -14,7 +14,7 @@ from spanlife.core.progress import Progress
 from spanlife.messages import Lang
 from spanlife.reports import CONTENT_SECURITY_POLICY
 from spanlife_service.jobs import results
-from spanlife_service.jobs.result_routes import attachment, result_responses
+from spanlife_service.jobs.result_routes import TEXT, attachment, result_responses
 from spanlife_service.jobs.routes import JobId
 from spanlife_service.store.database import shared_database, storage_errors
 from spanlife_service.store.parts import unpack_json
@@ -42,7 +42,7 @@ def _export_folder() -> Iterator[Path]:
         yield Path(folder.name)
 
 
-@router.get("/report", response_class=Response, responses=result_responses("text/html"))
+@router.get("/report", response_class=Response, responses=result_responses("text/html", TEXT))
 async def get_report(job_id: JobId, request: Request, service: ServiceDep) -> Response:
     """The result as one self-contained HTML page: the answer, warnings, assumptions, charts and tables."""
     lang = reply_language.get()

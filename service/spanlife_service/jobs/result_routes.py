@@ -25,6 +25,7 @@ from spanlife_service.web.spec import schema_of
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"], route_class=StrictRoute)
 
+TEXT = {"type": "string"}
 GEOJSON = "application/geo+json"
 
 TableName = Annotated[
@@ -43,7 +44,7 @@ class ResultEnvelope(Output):
     tables: dict[str, int]
     """The number of rows in each of the result's tables."""
     provenance: Provenance
-    """What the numbers were computed from."""
+    """The release, the data, the seed and the date that the numbers came from."""
     changes: Changes | None = None
     """In a scheduled run: what differs from the schedule's last successful one."""
 
@@ -80,7 +81,7 @@ def get_result(job_id: JobId, service: ServiceDep) -> Response:
     return Response(results.result_json(service.database, job_id, reply_language.get()), media_type="application/json")
 
 
-@router.get("/tables/{table}.csv", response_class=StreamingResponse, responses=result_responses("text/csv"))
+@router.get("/tables/{table}.csv", response_class=StreamingResponse, responses=result_responses("text/csv", TEXT))
 def download_table(
     job_id: JobId, table: TableName, query: Annotated[RowQuery, Query()], service: ServiceDep
 ) -> Response:
@@ -92,7 +93,9 @@ def download_table(
     return StreamingResponse(csv_chunks(rows.frames()), headers=headers, media_type="text/csv")
 
 
-@router.get("/tables/{table}.geojson", response_class=StreamingResponse, responses=result_responses(GEOJSON))
+@router.get(
+    "/tables/{table}.geojson", response_class=StreamingResponse, responses=result_responses(GEOJSON, {"type": "object"})
+)
 def download_table_as_geojson(
     job_id: JobId, table: TableName, query: Annotated[RowQuery, Query()], service: ServiceDep
 ) -> Response:

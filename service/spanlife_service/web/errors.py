@@ -29,8 +29,11 @@ class ProblemDocument(Output):
     type: str
     """`urn:spanlife:problem:` followed by `code`."""
     title: str
+    """`code` in words, always in English."""
     status: int
+    """The reply's HTTP status."""
     code: str
+    """The kind of problem. It stays the same from release to release, so branch on this."""
     detail: str
     """The cause and the remedy."""
     message_id: str
@@ -38,7 +41,9 @@ class ProblemDocument(Output):
     params: Params
     """The names and figures in `detail`."""
     errors: list[FieldError] = []
+    """Each fault in the input, with its place."""
     request_id: str | None = None
+    """Finds this request in the service's log."""
 
 
 class Refused(Problem):

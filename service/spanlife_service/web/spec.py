@@ -1,5 +1,6 @@
 """The OpenAPI spec: FastAPI's, with the schemas of the bodies that routes parse or serve by themselves."""
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from spanlife_service.web.language import LANGUAGES
+from spanlife_service.webhooks.outbox import JobEvent
 
 _SCHEMAS = "#/components/schemas/{model}"
 _LANG = {
@@ -17,6 +19,25 @@ _LANG = {
     "required": False,
     "description": "The language of warnings, errors and reports. Without it, `Accept-Language` decides.",
     "schema": {"type": "string", "enum": list(LANGUAGES)},
+}
+
+_JOB_ENDED = {
+    "operationId": "job_ended",
+    "summary": "A job has ended",
+    "description": "Posted to each address that the operator has added with `spanlife webhooks add`.",
+    "parameters": [
+        {"name": name, "in": "header", "required": True, "description": about, "schema": {"type": "string"}}
+        for name, about in {
+            "webhook-id": "The same in every attempt to deliver one message.",
+            "webhook-timestamp": "When this attempt was made, in seconds since 1970.",
+            "webhook-signature": "`v1,` and an HMAC-SHA256, by the Standard Webhooks scheme.",
+        }.items()
+    ],
+    "requestBody": {
+        "required": True,
+        "content": {"application/json": {"schema": {"$ref": _SCHEMAS.format(model=JobEvent.__name__)}}},
+    },
+    "responses": {"2XX": {"description": "The message is delivered. After any other reply it is sent again."}},
 }
 
 
@@ -32,12 +53,16 @@ def json_request(model: type[BaseModel], example: object) -> dict[str, Any]:
 
 def build_spec(app: FastAPI, models: Sequence[type[BaseModel]]) -> dict[str, Any]:
     spec = get_openapi(title=app.title, version=app.version, description=app.description, routes=app.routes)
-    _, extra = models_json_schema([(model, "validation") for model in models], ref_template=_SCHEMAS)
+    _, extra = models_json_schema([(model, "validation") for model in (*models, JobEvent)], ref_template=_SCHEMAS)
     components = spec["components"]
     components["schemas"] = dict(sorted((extra["$defs"] | components["schemas"]).items()))
+    for schema in components["schemas"].values():
+        _describe_defaults(schema)
     components["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
+    spec["webhooks"] = {"jobEnded": {"post": _JOB_ENDED}}
     for path, operations in spec["paths"].items():
         for operation in operations.values():
+            _offer_one_body(operation.get("requestBody", {}))
             if "401" in operation["responses"]:
                 # The empty alternative is the service that has no key yet.
                 operation["security"] = [{"key": []}, {}]
@@ -49,6 +74,22 @@ def build_spec(app: FastAPI, models: Sequence[type[BaseModel]]) -> dict[str, Any
                 for value in parameter["schema"].pop("examples", ()):
                     parameter["examples"] = {"example": {"value": value}}
     return spec
+
+
+def _describe_defaults(schema: dict[str, Any]) -> None:
+    """openapi-typescript makes a field with a `default` required, and other generators would always send it."""
+    for field in schema.get("properties", {}).values():
+        default = field.pop("default", None)
+        if default not in (None, [], {}) and "description" in field:
+            field["description"] += f" Default: `{json.dumps(default, ensure_ascii=False)}`."
+
+
+def _offer_one_body(body: dict[str, Any]) -> None:
+    """For a route that takes a file. Offered JSON rows as well, openapi-python-client writes code that cannot run."""
+    content = body.get("content", {})
+    if "application/octet-stream" in content and (rows := content.pop("application/json", None)):
+        example = json.dumps(rows["example"])
+        body["description"] = f"A file's bytes, with any content type. They may be JSON rows, such as `{example}`."
 
 
 def _without_null(schema: dict[str, Any]) -> dict[str, Any]:
