@@ -49,6 +49,10 @@ class ResultEnvelope(Output):
     """In a scheduled run: what differs from the schedule's last successful one."""
 
 
+class TablePage(RowPage):
+    """Rows of a result's table. Those of the table `assets` of `inspection-plan` are `InspectionPlanAssetsRow`."""
+
+
 def _document(result: type[AnalysisResult]) -> type[ResultEnvelope]:
     """A result as it is served. Its fields are copied, since the envelope's would clash with its methods."""
     fields: dict[str, Any] = {name: (field.annotation, field) for name, field in result.model_fields.items()}
@@ -110,7 +114,7 @@ def download_table_as_geojson(
     return StreamingResponse(geojson_chunks(rows.frames()), headers=headers, media_type=GEOJSON)
 
 
-@router.get("/tables/{table}", response_model=RowPage, responses=documented(NotFound, JobPending, JobEnded))
+@router.get("/tables/{table}", response_model=TablePage, responses=documented(NotFound, JobPending, JobEnded))
 def get_table(
     job_id: JobId, table: TableName, query: Annotated[RowPageQuery, Query()], service: ServiceDep
 ) -> Response:

@@ -9,6 +9,8 @@ from fastapi.openapi.utils import get_openapi
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
+from spanlife.analyses.registry import ANALYSES
+from spanlife_service.rows.schemas import declared_tables
 from spanlife_service.web.language import LANGUAGES
 from spanlife_service.webhooks.outbox import JobEvent
 
@@ -55,9 +57,11 @@ def build_spec(app: FastAPI, models: Sequence[type[BaseModel]]) -> dict[str, Any
     spec = get_openapi(title=app.title, version=app.version, description=app.description, routes=app.routes)
     _, extra = models_json_schema([(model, "validation") for model in (*models, JobEvent)], ref_template=_SCHEMAS)
     components = spec["components"]
-    components["schemas"] = dict(sorted((extra["$defs"] | components["schemas"]).items()))
-    for schema in components["schemas"].values():
+    schemas = extra["$defs"] | components["schemas"]
+    _add_row_schemas(schemas)
+    for schema in schemas.values():
         _describe_defaults(schema)
+    components["schemas"] = dict(sorted(schemas.items()))
     components["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
     spec["webhooks"] = {"jobEnded": {"post": _JOB_ENDED}}
     for path, operations in spec["paths"].items():
@@ -74,6 +78,19 @@ def build_spec(app: FastAPI, models: Sequence[type[BaseModel]]) -> dict[str, Any
                 for value in parameter["schema"].pop("examples", ()):
                     parameter["examples"] = {"example": {"value": value}}
     return spec
+
+
+def _add_row_schemas(schemas: dict[str, Any]) -> None:
+    """Each result's `tables` names the schemas of its rows, and a page of a table may hold any of them."""
+    # First a row of any form, or generators would read every row as the first schema whose keys it happens to have.
+    forms: list[dict[str, Any]] = [{"type": "object", "additionalProperties": True}]
+    for (analysis, name), table in declared_tables().items():
+        row = table.schema_name(analysis)
+        schemas[row] = table.schema(analysis, schemas)
+        forms.append({"$ref": _SCHEMAS.format(model=row)})
+        sizes = schemas[f"{ANALYSES[analysis].result.__name__}Document"]["properties"]["tables"]
+        sizes["description"] += f"\n- The rows of `{name}` are `{row}`."
+    schemas["TablePage"]["properties"]["items"]["items"] = {"anyOf": forms}
 
 
 def _describe_defaults(schema: dict[str, Any]) -> None:
