@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.plan.stocks import JAPAN, NBI, codes, column, plan, record, surveyed
+import spanlife
+from tests.plan.stocks import JAPAN, NBI, codes, column, plan, record, request, surveyed
 
 PARTS = dict.fromkeys(("deck", "culvert"), JAPAN)
 
@@ -180,3 +181,28 @@ def test_the_labels_of_the_nbi_scale_stand_for_its_ratings():
     outcome = plan([record("a", "3"), record("b", "8")], components={"bridge": model})
 
     assert column(outcome, "at_limit") == {"a": True, "b": False}
+
+
+@pytest.mark.parametrize(
+    ("later", "at_limit"), [(("superstructure", "substructure"), False), (("substructure",), True)]
+)
+def test_a_culvert_ends_once_its_site_is_rated_as_a_bridge_of_spans(later, at_limit):
+    rows = [record("a", "2", "2006-05-01", component="culvert"), *(record("a", "8", component=name) for name in later)]
+
+    outcome = plan(rows, components=dict.fromkeys(("culvert", *later), NBI))
+
+    assert column(outcome, "at_limit") == {"a": at_limit}
+
+
+def test_a_rating_of_n_ends_a_component_but_only_from_its_date():
+    ratings = "DECK_COND_058,SUPERSTRUCTURE_COND_059,SUBSTRUCTURE_COND_060,CULVERT_COND_062"
+    head = f"STATE_CODE_001,STRUCTURE_NUMBER_008,{ratings},DATE_OF_INSPECT_090\n"
+    files = [f"{head}02,1,3,7,7,N,518\n".encode(), f"{head}02,1,N,7,7,N,522\n".encode()]
+    models = dict.fromkeys(("deck", "superstructure", "substructure"), NBI)
+
+    before, after = (
+        spanlife.run("inspection-plan", request(components=models, as_of=day), datasets={"stock": files}).result
+        for day in ("2020-01-01", "2023-01-01")
+    )
+
+    assert (before["summary"]["at_limit"], after["summary"]["at_limit"]) == (1, 0)

@@ -6,7 +6,7 @@ Every array here has one entry for each bridge that the dataset has ever seen, i
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -50,6 +50,24 @@ class LatestRatings:
     def rated(self) -> Flags:
         return self.row >= 0
 
+    def without(self, ended: Flags) -> LatestRatings:
+        row, state, day = (
+            np.where(ended, NONE, self.row),
+            np.where(ended, NONE, self.state),
+            np.where(ended, NEVER, self.day),
+        )
+        return replace(self, row=row, state=state, day=day)
+
+
+def _superseded(ratings: LatestRatings, latest: Mapping[str, LatestRatings]) -> Flags:
+    """A US structure is rated either as a culvert or as spans, so a later rating of spans alone ends a culvert.
+
+    Tables that leave a blank for N show it in no other way.
+    """
+    if ratings.name == "culvert" and latest.keys() >= {"superstructure", "substructure"}:
+        return np.asarray(np.minimum(latest["superstructure"].day, latest["substructure"].day) > ratings.day)
+    return np.zeros_like(ratings.rated)
+
 
 class Stock:
     def __init__(
@@ -72,7 +90,8 @@ class Stock:
         self.rebuilt = self._having(order[outdated])
         """The bridges with a rating from before a rebuilding."""
         self._records = order[~outdated]
-        self.components = [self._latest_ratings(name, scale) for name, scale in scales.items()]
+        latest = {name: self._latest_ratings(name, scale) for name, scale in scales.items()}
+        self.components = [ratings.without(_superseded(ratings, latest)) for ratings in latest.values()]
 
     def histories(self, component: LatestRatings) -> Histories:
         """All that was known on the date, ratings from before a rebuilding included."""
