@@ -57,6 +57,10 @@ def test_a_comma_is_mended_only_where_its_place_is_certain():
         "MAIN ST",
         "MAIN ST; NORTH",
     ]
+    assert read(nbi({7: '"MAIN ST, NORTH"', 49: '"1,020.5"'})).rows.select("route", "length_m").row(0) == (
+        "MAIN ST, NORTH",
+        1020.5,
+    )
     for change in ({49: "1,020"}, {104: "1,0"}):
         assert "27 fields" in refusal(nbi({8: "B"}, change))
 

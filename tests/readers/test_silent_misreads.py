@@ -96,6 +96,10 @@ def test_a_rebuilding_a_correction_or_a_newer_deck_is_still_one_bridge(rows):
     assert ("A~" in "".join(dataset.assets["asset_id"]), warnings(dataset)) == (False, [])
 
 
+def test_rows_whose_id_says_that_there_is_none():
+    assert warnings(read("id,date,rating\nn/a,2020,7\nn/a,2021,4\nA,2020,7\n")) == ["id_shared"]
+
+
 def test_an_id_in_two_columns():
     text = "county,id,date,rating\nAsh,1,2020-05-01,7\nElm,1,2020-07-01,8\nElm,2,2020-07-01,8\n"
     assert warnings(read(text)) == ["id_shared"]

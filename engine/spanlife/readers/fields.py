@@ -13,7 +13,7 @@ RATING = Field("rating", f"(?!states?$)({RATING_HEADINGS})")
 ASSET_ID = Field(
     "asset_id",
     "(asset|bridge|structure|facility)(id|no|num|number|code|ref|reference)|(橋梁|施設|構造物)(id|番号|コード|no)|管理番号|作業用番号",
-    "id|idsite(n|no)",
+    "id|idsite(n|no|ndeg|number)",
     "(asset|bridge|structure|facility)(name)?|(橋梁|施設|構造物)名称?|橋名",
 )
 COMPONENT = Field("component", "(component|element|member|part)(name|type)?|部材(名|種別|区分)?|部位")

@@ -16,6 +16,7 @@ ID_IN_PARTS = "asset_id"
 """The field that may be named twice."""
 _LONGEST_HEADING = 200
 _ROWS_PAST_A_HEADER = 10
+_CONVINCING_FIELDS = 3
 _FIGURE = re.compile(r"[-+]?\d[\d.,/: -]*")
 _YEAR_OR_DATE = re.compile(r"(1[89]|20)\d\d(\.0|[-/]\d\d?[-/]\d[\d: ]*)?")
 
@@ -144,10 +145,11 @@ def find_header(grid: Grid, layouts: Sequence[Layout], named: Named) -> Header |
     above: list[str] = []
     last_row, widest = len(rows) if grid.source.is_page else 0, 0
     for row, own in enumerate(rows):
-        if widest >= max(2, 0.6 * _width(own)) and _is_data(rows, row, layouts):
+        header = _header_at(rows, row, _under(above, own), layouts, named) if any(own) else None
+        is_plain_header = header is not None and len(header.found) >= _CONVINCING_FIELDS
+        if not is_plain_header and widest >= max(2, 0.6 * _width(own)) and _is_data(rows, row, layouts):
             above = []
             continue
-        header = _header_at(rows, row, _under(above, own), layouts, named) if any(own) else None
         complete = header is not None and is_complete(header, named)
         candidates += [header] if header else []
         last_row = min(last_row, row + _ROWS_PAST_A_HEADER) if complete else last_row
@@ -229,6 +231,8 @@ def _header_at(
     }
     plain = []
     for layout in layouts:
+        if layout.format and not all(field.name in chosen or field.find(free) for field in layout.required):
+            continue
         header = Header(layout, row, headings, _assign(layout, free, chosen), names, rows[row + 1 :])
         if is_complete(header, named):
             return header

@@ -11,6 +11,7 @@ from spanlife.core.datasets import Dataset
 from spanlife.core.notices import Notice, warning
 from spanlife.messages import Message
 from spanlife.readers import assets
+from spanlife.readers.cells import NO_VALUE
 from spanlife.readers.header import key_of
 from spanlife.readers.table import Table
 
@@ -83,12 +84,12 @@ def _changes_of_year(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _unlike(rows: pl.DataFrame, fixed: list[str], heading: str, is_survey: bool) -> pl.Series:
-    """The IDs that come more than once in one survey, and with different names or places, or as a place."""
+    """The IDs that come twice in one survey, with different names or places, or as a place or "n/a"."""
     once = ["asset_id", "component"] if is_survey else ["asset_id", "component", "date"]
     repeated = rows.filter(pl.len().over(once) > 1)
     if not _PLACE.fullmatch(key_of(heading)):
         differs = [pl.col(name).drop_nulls().n_unique().over(once) > 1 for name in fixed]
-        repeated = repeated.filter(pl.any_horizontal(*differs, pl.lit(False)))
+        repeated = repeated.filter(pl.any_horizontal(*differs, pl.col("asset_id").str.to_lowercase().is_in(NO_VALUE)))
     return repeated["asset_id"]
 
 

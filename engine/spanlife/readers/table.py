@@ -30,6 +30,7 @@ TOTAL = r"(?i)^((grand |sub ?)?totals?|sum|[合小総]?\s*計)\s*[:：]?$"
 _NOTE = r"(?i)^(#( |$)|```|[*※]|[(（]?注[\d\s:：)）記]|(notes?|sources?|出典|備考)\s*[:：])"
 _DECIMAL_COMMA = r"^-?[0-9.]+,([0-9]{1,2}|[0-9]{4,})$"
 _BLANKS = " \t\n\r\0\x1a\xa0\u2009\u200b\u202f\u3000\ufeff"
+_QUOTED_COMMA = re.compile(rb'"(?<=,")[^",\n]*+[,\n][^"]{0,200}"[,\r\n]')
 _DITTOS = ("〃", "″", "同上", "仝", "ditto", "Ditto")
 _UNIT = re.compile(
     r"[(\[（]\D{1,20}[)\]）]|[-%％年]|mm|cm|m|in|years?|yrs?|months?|days?|[ヶケかカヵ]?月|units?|単位", re.IGNORECASE
@@ -138,8 +139,8 @@ def _grids(content: bytes, options: ReadOptions, layouts: Sequence[Layout]) -> I
     grids: Iterable[Grid]
     if content.startswith(PARQUET):
         grids = [parquet_grid(content)]
-    elif signed := [layout for layout in layouts if layout.signature and content.startswith(layout.signature)]:
-        text = decode_or_latin1(content)
+    elif signed := [layout for layout in layouts if layout.signature and _is_as_published(content, layout.signature)]:
+        text = decode(content, options.encoding) if options.encoding else decode_or_latin1(content)
         grids = delimited_grids(text, quoted=False, mend=signed[0].mend)
     else:
         text = decode(content, options.encoding)
@@ -149,6 +150,11 @@ def _grids(content: bytes, options: ReadOptions, layouts: Sequence[Layout]) -> I
             [json_grid(text)] if is_json(text.text) else delimited_grids(requoted(text) if has_apostrophes else text)
         )
     return (replace(grid, source=replace(grid.source, sheet=unpacked.member)) for grid in grids)
+
+
+def _is_as_published(content: bytes, signature: bytes) -> bool:
+    """A spreadsheet that has saved the file again has put quotation marks around any field with a comma."""
+    return content.startswith(signature) and not _QUOTED_COMMA.search(content)
 
 
 def _choose(grids: Iterable[Grid], layouts: Sequence[Layout], named: Named) -> tuple[Grid, Header]:

@@ -13,9 +13,8 @@ def feature_rows(rows: list[Any]) -> list[Any]:
 def _is_feature(row: Any) -> bool:
     if not isinstance(row, dict):
         return False
-    return row.get("type") == "Feature" or (
-        isinstance(row.get("attributes"), dict) and set(row) <= {"attributes", "geometry"}
-    )
+    has_properties = any(isinstance(row.get(key), dict) for key in ("properties", "attributes"))
+    return row.get("type") == "Feature" or (has_properties and ("geometry" in row or len(row) == 1))
 
 
 def _row(feature: dict[str, Any]) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 import polars as pl
 
 from spanlife.readers.attributes import deck_area
-from spanlife.readers.cells import blank_where, each_distinct
+from spanlife.readers.cells import blank_where, each_distinct, plain
 from spanlife.readers.covariates import read_attribute
 from spanlife.readers.header import key_of
 from spanlife.readers.inventories import codes, fhwa
@@ -38,7 +38,7 @@ class _Items:
         return ", ".join(self.table.headings[self.columns[item]] for item in items if self.has(item))
 
     def text(self, item: str) -> pl.Series:
-        cells = self.table.cells[self.columns[item]]
+        cells = plain(self.table.cells[self.columns[item]])
         return cells.str.strip_prefix("'").str.strip_suffix("'").str.strip_chars(" ").replace("", None)
 
     def decoded(self, item: str, convert: Callable[[str], object], dtype: type[pl.DataType] = pl.String) -> pl.Series:
