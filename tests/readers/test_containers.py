@@ -187,16 +187,16 @@ def test_stray_quote_cannot_swallow_rows(later):
 
 @pytest.mark.parametrize("row", ["B3,deck,2019-02-01,8,80", "B3,deck,2019-02-01,8,1990,80,5", "B3,deck,2019,7,5,1990,"])
 def test_row_with_a_field_too_few_or_too_many(row):
-    assert re.search("line 5: The row has . fields.*on_error=skip", refusal(RECORDS + row))
+    assert re.search("line 5: The row has . fields.*on_error=.skip", refusal(RECORDS + row))
 
 
 def test_headings_are_named_when_unknown_or_doubtful():
     text = RECORDS.replace("asset_id", "Ref")
-    assert re.search("lacks asset_id.*column=asset_id:Ref.*'Ref'", refusal(text))
+    assert re.search("lacks asset_id.*column=.asset_id:Ref.*'Ref'", refusal(text))
     assert read(text, column="asset_id:ref").rows.equals(read(RECORDS).rows)
     assert "no column 'Reff'" in refusal(text, column="asset_id:Reff")
-    assert "column=asset_id:" in refusal("id,bridge,date,rating\n1,A,2020,7\n")
-    assert "column=rating:" in refusal("asset_id,date,rating,Rating\nA,2020,7,6\n")
+    assert 'column="asset_id:' in refusal("structure,bridge,date,rating\n1,A,2020,7\n")
+    assert 'column="rating:' in refusal("asset_id,date,rating,Rating\nA,2020,7,6\n")
 
 
 def test_a_row_of_data_is_not_taken_for_the_header():

@@ -102,7 +102,7 @@ def test_counts_with_thousands_marks():
         (COUNTS.replace("148", "1.5"), "whole number"),
         (COUNTS.replace("148", "many"), "not a number"),
         (COUNTS.replace(",B", ",C"), "Two columns"),
-        ("age_years,rating,cnt\n10,7,5\n", "column=count:"),
+        ("age_years,rating,cnt\n10,7,5\n", 'column="count:'),
         ("age_years,A,B\n10,0,0\n", "Every count is 0"),
     ],
 )

@@ -97,7 +97,7 @@ def test_totals_beside_wide_counts_are_not_ratings():
     expected = [(10, "I", 2), (10, "II", 3)]
     assert read("経過年数,架設年,Ⅰ,Ⅱ,橋梁数\n10,2010,2,3,5\n", "counts").rows.rows() == expected
     assert read("経過年数,Ⅰ,Ⅱ,部材数\n10,2,3,5\n", "counts").rows.rows() == expected
-    assert "column=rating" in refusal("経過年数,Ⅰ,Ⅱ,部材数\n10,2,3,6\n", "counts")
+    assert 'column="rating' in refusal("経過年数,Ⅰ,Ⅱ,部材数\n10,2,3,6\n", "counts")
     assert read("Age,Good,Average,Poor\n10,1,2,3\n", "counts").rows.height == 3
 
 

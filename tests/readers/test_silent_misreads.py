@@ -100,6 +100,12 @@ def test_rows_whose_id_says_that_there_is_none():
     assert warnings(read("id,date,rating\nn/a,2020,7\nn/a,2021,4\nA,2020,7\n")) == ["id_shared"]
 
 
+def test_an_id_that_only_numbers_the_rows():
+    text = "id,bridge,date,rating\n1,Ash,2018,7\n2,Ash,2020,6\n3,Elm,2020,8\n"
+    assert warnings(read(text)) == ["id_is_row_number"]
+    assert warnings(read(text, column="asset_id:bridge")) == warnings(read(text.replace("2,Ash", "1,Ash"))) == []
+
+
 def test_an_id_in_two_columns():
     text = "county,id,date,rating\nAsh,1,2020-05-01,7\nElm,1,2020-07-01,8\nElm,2,2020-07-01,8\n"
     assert warnings(read(text)) == ["id_shared"]

@@ -119,13 +119,13 @@ def test_numbers(cells, separator, expected):
 @pytest.mark.parametrize(("cell", "point", "comma"), [("1,234", 1234, 1.234), ("1.234", 1.234, 1234)])
 def test_doubtful_decimal_mark(cell, point, comma):
     text = with_numbers(cell, "7")
-    assert "`decimal=comma`" in refusal(text)
+    assert 'decimal="comma"' in refusal(text)
     assert [read(text, decimal=mark).rows["x"][0] for mark in ("point", "comma")] == [point, comma]
 
 
 def test_numbers_typed_as_text_in_a_workbook():
     content = workbook({"a": [["asset_id", "date", "rating", "x"], ["A", 2020, "72,5", "12.500"]]})
-    assert "`decimal=comma`" in refusal(content)
+    assert 'decimal="comma"' in refusal(content)
     assert read(content, decimal="comma").rows["x"][0] == 12500
 
 

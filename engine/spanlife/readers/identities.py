@@ -93,6 +93,16 @@ def _unlike(rows: pl.DataFrame, fixed: list[str], heading: str, is_survey: bool)
     return repeated["asset_id"]
 
 
+def warn_of_row_numbers(table: Table, keys: pl.DataFrame, names: pl.Series, heading: str) -> None:
+    """An ID that counts the rows would make each inspection of a bridge a bridge of its own."""
+    rows = keys.with_columns(name=names).filter(table.ledger.kept)
+    steps = rows["asset_id"].cast(pl.Int64, strict=False).diff().slice(1)
+    if steps.has_nulls() or not (steps > 0).all():
+        return
+    if rows.drop_nulls("name").select((pl.col("date").n_unique().over("name") > 1).mean() > 0.5).item():
+        table.ledger.warn(Message("id_is_row_number", column=table.headings["asset_id"], names=heading))
+
+
 def years_built(rows: pl.DataFrame) -> pl.DataFrame:
     """Each asset's latest `year_built`."""
     known = rows.select("asset_id", "date", "year_built").drop_nulls()

@@ -15,7 +15,7 @@ from spanlife.readers.dates import join_date_parts, read_dates, read_years, shor
 from spanlife.readers.fields import ASSET_ID, COMPONENT, RATING
 from spanlife.readers.groups import fill_groups
 from spanlife.readers.header import Field, Layout
-from spanlife.readers.identities import ROW_NUMBER
+from spanlife.readers.identities import ROW_NUMBER, warn_of_row_numbers
 from spanlife.readers.inventories import fhwa
 from spanlife.readers.records import COLUMNS, WHOLE_BRIDGE, Rated, Records, skip_unrated
 from spanlife.readers.table import Table
@@ -101,6 +101,8 @@ def records_of(table: Table) -> Records:
         columns[FREQUENCY.name] = read_attribute(table, FREQUENCY.name)
     covariates = read_covariates(table, [name for name in others if name not in COLUMNS])
     known, origins = attributes.known_attributes(table, covariates)
+    if "name" in known:
+        warn_of_row_numbers(table, rated[0].keys(asset_ids), known["name"], origins["name"])
     by_year = table.layout.series is rating_columns.date_of_column
     if "year_built" not in table and (
         found := attributes.year_built(table, covariates, None if by_year else rated[0].keys(asset_ids))
