@@ -1,10 +1,11 @@
 """A dataset: a clean table, with the account of how its file was read."""
 
 import datetime
+import unicodedata
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from pydantic import Field, StringConstraints
+from pydantic import AfterValidator, Field, StringConstraints
 
 from spanlife.core.notices import Notice
 from spanlife.core.schema import Input, Output
@@ -13,7 +14,14 @@ if TYPE_CHECKING:
     import polars as pl
 
 Kind = Literal["members", "counts", "inspections", "hazard_curves", "bridges", "fault_tree"]
-DatasetName = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]*$", max_length=100)]
+# Punctuation, spaces and controls, in a form that the regular expressions of Python, Rust and JavaScript read alike.
+_NOT_IN_A_NAME = r"\x00-\x2c\x2f\x3a-\x40\x5b-\x5e\x60\x7b-\xbf\u2000-\u206f\u3000\ufeff"
+DatasetName = Annotated[
+    str,
+    StringConstraints(pattern=rf"^[^{_NOT_IN_A_NAME}._\x2d][^{_NOT_IN_A_NAME}]*$", max_length=100),
+    AfterValidator(lambda name: unicodedata.normalize("NFC", name)),
+]
+"""Letters of any script and digits, then also dots, hyphens and underscores."""
 Option = Annotated[str, StringConstraints(max_length=400)]
 
 MAX_FILE_BYTES = 512 * 2**20

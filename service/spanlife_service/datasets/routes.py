@@ -13,6 +13,7 @@ from spanlife.core.schema import Input
 from spanlife.core.validation import parse
 from spanlife.messages import Message
 from spanlife_service.datasets import store
+from spanlife_service.datasets.history import AssetHistory, asset_history
 from spanlife_service.datasets.multipart import read_form
 from spanlife_service.datasets.store import DatasetVersion
 from spanlife_service.datasets.upload import Upload, store_upload
@@ -26,7 +27,9 @@ from spanlife_service.web.service import ServiceDep
 
 router = APIRouter(prefix="/v1/datasets", tags=["datasets"], route_class=StrictRoute)
 
-Name = Annotated[DatasetName, Path(openapi_examples={"example": {"value": "chords"}})]
+Name = Annotated[
+    DatasetName, Path(description="The dataset's name.", openapi_examples={"example": {"value": "chords"}})
+]
 IfMatch = Annotated[str | None, Header(description='The version that you last saw, as its ETag: `"3"`.')]
 
 
@@ -60,6 +63,7 @@ def _upload_route(example: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
     repeat = {200: {"model": DatasetVersion, "description": "The upload repeats the last one, so nothing changed."}}
     return {
         "status_code": 201,
+        "response_model": DatasetVersion,
         "responses": documented(NotFound, VersionMismatch, TooLarge, StorageFull) | repeat,
         "openapi_extra": {"requestBody": {"required": True, "content": content}},
     }
@@ -139,6 +143,17 @@ def get_dataset_rows(name: Name, query: Annotated[VersionRowsQuery, Query()], se
     return row_page(
         version.part(service.database, "rows"), query.model_copy(update={"filter": [*query.filter, *renumbered]})
     )
+
+
+@router.get("/{name}/assets/{asset_id:path}", responses=documented(NotFound))
+def get_asset(
+    name: Name,
+    asset_id: Annotated[str, Path(max_length=400, description="The bridge's ID, or another number that it has had.")],
+    query: Annotated[VersionQuery, Query()],
+    service: ServiceDep,
+) -> AssetHistory:
+    """One bridge's attributes, and its ratings over time."""
+    return asset_history(service.database, store.get_version(service.database, name, query.version), asset_id)
 
 
 @router.get(

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import sqlalchemy as sa
 
@@ -12,6 +12,9 @@ from spanlife_service.problems import NotFound, VersionMismatch
 from spanlife_service.store.database import Database, take_lock
 from spanlife_service.store.parts import Stored
 from spanlife_service.store.tables import dataset_names, dataset_parts, dataset_versions, job_datasets
+
+if TYPE_CHECKING:
+    import polars as pl
 
 versions = dataset_versions.c
 
@@ -53,6 +56,12 @@ class StoredVersion:
 
     def part(self, database: Database, name: str) -> Stored:
         return Stored(database, dataset_parts.c.version_id, self.id, name)
+
+    def rows_of(self, database: Database, table: str, asset_id: str) -> "pl.DataFrame":
+        """One asset's rows of the table `rows` or `assets`."""
+        import polars as pl
+
+        return pl.concat(frame.filter(asset_id=asset_id) for _, frame in self.part(database, table).frames())
 
     def stored_ids(self, database: Database, ids: list[str]) -> list[str]:
         """The ID under which each is stored, where it is another number of a renumbered bridge."""
