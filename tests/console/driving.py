@@ -10,9 +10,10 @@ _REPORT_VIOLATIONS = "addEventListener('securitypolicyviolation', (e) => console
 
 
 class Console:
-    def __init__(self, browser, service, width=1200):
+    def __init__(self, browser, service, width=1200, locale="en-GB"):
         self.service, self.faults, self.urls, self.expected_statuses = service, [], [], set()
-        self.context = browser.new_context(viewport={"width": width, "height": 800}, timezone_id="Asia/Tokyo")
+        viewport = {"width": width, "height": 800}
+        self.context = browser.new_context(viewport=viewport, timezone_id="Asia/Tokyo", locale=locale)
         self.context.set_default_timeout(60_000)
         self.context.add_init_script(_REPORT_VIOLATIONS)
         self.context.on("console", self._note_message)

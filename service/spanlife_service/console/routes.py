@@ -1,10 +1,11 @@
 """The console's page, its files and the shipped examples. None of them needs a key, since none holds users' data."""
 
 import hashlib
+import json
 from pathlib import Path
 
 from fastapi import APIRouter, Response
-from fastapi.responses import HTMLResponse
+from fastapi.responses import HTMLResponse, JSONResponse
 
 from spanlife.messages import Message
 from spanlife_service.examples import Example, all_examples
@@ -50,6 +51,13 @@ def get_static_file(name: str) -> Response:
     if name not in _FILES:
         raise NotFound(Message("console.no_file"))
     return Response(_FILES[name].read_bytes(), headers=_FRESH, media_type=_MEDIA_TYPES[_FILES[name].suffix])
+
+
+@router.get("/console/ja.json", include_in_schema=False)
+def get_japanese() -> Response:
+    """Every feature's dictionary in one reply."""
+    dictionaries = [json.loads(file.read_bytes()) for file in sorted(_STATIC.glob("ja/*.json"))]
+    return JSONResponse({english: text for one in dictionaries for english, text in one.items()}, headers=_FRESH)
 
 
 @router.get("/console/examples", include_in_schema=False)

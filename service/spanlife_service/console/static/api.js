@@ -1,6 +1,7 @@
 // Calls to the service. Paths are relative to the page.
 
 import { currentKey, replaceKey } from "./keys.js";
+import { language, t } from "./language.js";
 
 /** `status` is 0 when nothing answered. `faults` are a problem document's `errors`. */
 export class ServiceError extends Error {
@@ -10,19 +11,23 @@ export class ServiceError extends Error {
   }
 }
 
+/** A tag for templates, as in url`v1/datasets/${name}`: a name in any script stays one segment of the path. */
+export const url = (parts, ...names) => String.raw({ raw: parts }, ...names.map(encodeURIComponent));
+
 export async function call(path, options = {}) {
   const key = currentKey();
-  const headers = { ...options.headers, ...(key && { Authorization: `Bearer ${key}` }) };
+  const headers = { "Accept-Language": language, ...options.headers, ...(key && { Authorization: `Bearer ${key}` }) };
   const reply = await fetch(path, { ...options, headers, cache: "no-store" }).catch(() => {
-    throw new ServiceError("The service did not answer. Check that it is running, and try again.", 0);
+    throw new ServiceError(t("The service did not answer. Check that it is running, and try again."), 0);
   });
   if (reply.ok) return reply;
   if (reply.status === 401) {
     if (await replaceKey(key)) return call(path, options);
-    throw new ServiceError("This needs a key. Try again to enter one.", 401);
+    throw new ServiceError(t("This needs a key. Try again to enter one."), 401);
   }
   const problem = await reply.json().catch(() => ({}));
-  throw new ServiceError(problem.detail ?? `The service answered ${reply.status}.`, reply.status, problem.errors);
+  const message = problem.detail ?? t("The service answered {status}.", { status: reply.status });
+  throw new ServiceError(message, reply.status, problem.errors);
 }
 
 export const get = async (path) => (await call(path)).json();
@@ -53,6 +58,6 @@ export const submit = (analysis, request) => send("POST", `v1/analyses/${analysi
 
 /** Resolves to whether the upload made a new version. */
 export async function upload(name, file, query, append) {
-  const path = withQuery(`v1/datasets/${name}${append ? "/rows" : ""}`, query);
+  const path = withQuery(url`v1/datasets/${name}` + (append ? "/rows" : ""), query);
   return (await call(path, { method: append ? "POST" : "PUT", body: file })).status === 201;
 }

@@ -1,5 +1,7 @@
 // Builds the page's elements. A string always becomes a text node, never markup.
 
+import { t } from "./language.js";
+
 export function el(tag, attributes = {}, ...children) {
   const node = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) {
@@ -46,7 +48,7 @@ export const prose = (text) => text.split("`").map((part, index) => (index % 2 ?
 
 export const failure = (error) => notice("error", prose(error.message));
 
-const SEVERITIES = { action: "Action needed", caution: "Caution", note: "Note" };
+const SEVERITIES = { action: t("Action needed"), caution: t("Caution"), note: t("Note") };
 
 /** The most severe first. What release 0.1 stored has no severity. */
 export function warnings(notices) {
@@ -55,7 +57,7 @@ export function warnings(notices) {
       .filter(({ severity = "caution" }) => severity === level)
       .map(({ message }) => el("span", { class: `severity-${level}` }, el("strong", {}, `${label}: `), prose(message))),
   );
-  return notices.length > 0 && notice("warning", el("strong", {}, "Warnings"), bullets(items));
+  return notices.length > 0 && notice("warning", el("strong", {}, t("Warnings")), bullets(items));
 }
 
 /** Pairs of a name and a value. One with no value is left out. */

@@ -1,41 +1,50 @@
-// Names, figures and times, as people read them.
+// Figures and times, as people read them.
 
-const NAMES = {
-  assets: "Bridges planned",
-  unplanned: "Bridges with no plan",
-  at_limit: "At the limit state",
-  over_risk_limit: "Over the risk limit",
-  inspections_per_year: "Inspections a year",
-  unnoticed_years_per_year: "Bridge-years at the limit unnoticed, a year",
-  mean_annual_risk: "Mean yearly risk",
-  max_annual_risk: "Risk in the worst year",
-  inspection_years: "Years of inspection",
-  saving: "Saving, as a fraction",
-  first_bridge_dlcc: "First bridge's saving in life-cycle cost",
-  total_dlcc: "Total saving in life-cycle cost",
-};
+import { language, locale, t } from "./language.js";
 
-export function words(name) {
-  if (Object.hasOwn(NAMES, name)) return NAMES[name];
-  const text = name.replace(/_years$/, " (years)").replace(/[_-]/g, " ");
-  return text.charAt(0).toUpperCase() + text.slice(1);
-}
+export { words } from "./names.js";
+
+const DAY = new Intl.DateTimeFormat(locale, { day: "numeric", month: "short", year: "numeric", timeZone: "UTC" });
 
 export function figure(value) {
-  if (value === null) return "n/a"; // "None" would read as a count of 0.
-  if (typeof value === "boolean") return value ? "Yes" : "No";
+  if (value === null) return t("n/a"); // "None" would read as a count of 0.
+  if (typeof value === "boolean") return value ? t("Yes") : t("No");
   if (typeof value !== "number") return String(value);
   const size = Math.abs(value);
   if (size > 0 && size < 1e-4) return value.toExponential(2);
-  return value.toLocaleString("en", size < 1000 ? { maximumSignificantDigits: 4 } : { maximumFractionDigits: 0 });
+  return value.toLocaleString(locale, size < 1000 ? { maximumSignificantDigits: 4 } : { maximumFractionDigits: 0 });
 }
 
+export function percent(share) {
+  if (share === null) return t("n/a");
+  const digits = share > 0 && share < 0.001 ? { maximumSignificantDigits: 1 } : { maximumFractionDigits: 1 };
+  return share.toLocaleString(locale, { style: "percent", ...digits });
+}
+
+/** 12.3M, or 1230万. Costs are in the request's own unit, so there is no currency sign. */
+export function compact(value) {
+  if (value === null) return t("n/a");
+  return value.toLocaleString(language, { notation: "compact", maximumSignificantDigits: 3 });
+}
+
+/** A key figure of a result, in the form that its name calls for. */
+export function keyFigure(name, value) {
+  if (typeof value !== "number") return figure(value);
+  if (/(?<!per)_year$/.test(name)) return String(value); // A calendar year takes no thousands mark.
+  if (/_per_year$|life.*_years$/.test(name)) return figure(Number(value.toFixed(1)));
+  return /share|^saving$/.test(name) ? percent(value) : figure(value);
+}
+
+/** A date such as 2024-05-31, which is the same day in every time zone. */
+export const day = (date) => DAY.format(new Date(date));
+
+/** English only: `tn` translates. */
 export const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 /** In the browser's zone, unless another is named. */
 export function moment(time, timeZone) {
   const style = { day: "numeric", month: "short", year: "numeric", hour: "2-digit", minute: "2-digit" };
-  return new Date(time).toLocaleString("en-GB", { ...style, timeZone, timeZoneName: "short" });
+  return new Date(time).toLocaleString(locale, { ...style, timeZone, timeZoneName: "short" });
 }
 
 export const shortId = (id) => id.slice(0, 8);

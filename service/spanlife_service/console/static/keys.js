@@ -1,5 +1,7 @@
 // The API key: asked for when the service wants one, and kept for this tab only.
 
+import { t } from "./language.js";
+
 const ITEM = "spanlife-key";
 const dialog = document.getElementById("key-dialog");
 const input = document.getElementById("key");
@@ -23,7 +25,7 @@ export async function replaceKey(refused) {
 
 async function ask(refused) {
   keep(null);
-  document.getElementById("key-refused").textContent = refused ? "That key is unknown or revoked." : "";
+  document.getElementById("key-refused").textContent = refused ? t("That key is unknown or revoked.") : "";
   dialog.showModal();
   await new Promise((resolve) => dialog.addEventListener("close", resolve, { once: true }));
   input.value = "";

@@ -1,10 +1,7 @@
+import { FORM_ROUTES } from "./form-routes.js";
+import { language, switchLanguage, t, translatePage } from "./language.js";
 import { startNavigation } from "./navigation.js";
-import { analysisView } from "./views/analysis.js";
-import { datasetView } from "./views/dataset.js";
-import { datasetsView } from "./views/datasets.js";
-import { exampleView, examplesView } from "./views/examples.js";
-import { jobView, jobsView } from "./views/jobs.js";
-import { schedulesView } from "./views/schedules.js";
+import { jobView } from "./views/job.js";
 import { startView } from "./views/start.js";
 
 document.getElementById("skip").addEventListener("click", (event) => {
@@ -12,12 +9,13 @@ document.getElementById("skip").addEventListener("click", (event) => {
   document.getElementById("main").focus();
 });
 
+translatePage();
+document.querySelector("header nav").ariaLabel = t("Main menu");
+const other = language === "en" ? { lang: "ja", textContent: "日本語" } : { lang: "en", textContent: "English" };
+Object.assign(document.getElementById("language"), other).addEventListener("click", () => switchLanguage(other.lang));
+
 startNavigation({
   "": startView,
-  datasets: (name) => (name ? datasetView(name) : datasetsView()),
-  examples: (name) => (name ? exampleView(name) : examplesView()),
-  interval: () => analysisView("inspection-interval"),
-  plan: () => analysisView("inspection-plan"),
-  jobs: (id, signal) => (id ? jobView(id, signal) : jobsView(signal)),
-  schedules: (_, signal) => schedulesView(signal),
+  "jobs/:id": jobView,
+  ...FORM_ROUTES,
 });

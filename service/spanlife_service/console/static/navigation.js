@@ -1,13 +1,17 @@
 // Moves between views. The address after # names the view, so Back, reload and bookmarks work.
 
 import { actions, button, failure, fill, hint, notice, page } from "./dom.js";
+import { t } from "./language.js";
 
 const main = document.getElementById("main");
-let views, leaving, message;
+let routes, leaving, message;
 
-/** A view is `async (name, signal) => element`. `name` follows it in the address; `signal` aborts on leaving. */
-export function startNavigation(viewsByPath) {
-  views = viewsByPath;
+/**
+ * A route is a pattern such as "jobs/:id", and its view is `async (given, signal) => element`.
+ * `given` holds the pattern's names and the address's query, decoded. `signal` aborts on leaving.
+ */
+export function startNavigation(viewsByPattern) {
+  routes = Object.entries(viewsByPattern).map(([pattern, view]) => [pattern.split("/"), view]);
   addEventListener("hashchange", () => show());
   show(false);
 }
@@ -22,12 +26,13 @@ export function go(hash, outcome) {
 async function show(moveFocus = true) {
   leaving?.abort();
   const { signal } = (leaving = new AbortController());
-  const [, path = "", name] = location.hash.split("/");
-  for (const tab of document.querySelectorAll("nav a")) {
-    tab.ariaCurrent = tab.hash === `#/${path}` ? "page" : null;
+  const [, path, query] = location.hash.match(/^#?\/?([^?]*)\??(.*)$/);
+  const [section] = path.split("/");
+  for (const tab of document.querySelectorAll("header nav a")) {
+    tab.ariaCurrent = tab.hash === `#/${section}` || tab.dataset.also === section ? "page" : null;
   }
-  fill(main, hint("Loading…"));
-  const view = await build(path, name, signal);
+  fill(main, hint(t("Loading…")));
+  const view = await build(path, query, signal);
   if (signal.aborted) return;
   const heading = fill(main, view).querySelector("h1");
   document.title = `${heading.textContent} · Spanlife`;
@@ -43,14 +48,20 @@ function announce(heading, outcome, signal) {
   signal.addEventListener("abort", () => outcome.remove());
 }
 
-async function build(path, name, signal) {
-  if (!Object.hasOwn(views, path) || !/^[A-Za-z0-9][\w.-]*$/.test(name ?? "none")) {
-    return page("There is no such page", "Choose one from the menu.");
-  }
+async function build(path, query, signal) {
+  const segments = path.split("/");
+  const fits = (part, index) => (part.startsWith(":") ? segments[index] !== "" : part === segments[index]);
+  const [pattern, view] = routes.find(([parts]) => parts.length === segments.length && parts.every(fits)) ?? [];
+  if (!view) return page(t("There is no such page"), t("Choose one from the menu."));
   try {
-    return await views[path](name, signal);
+    const given = Object.fromEntries(new URLSearchParams(query));
+    for (const [index, part] of pattern.entries()) {
+      if (part.startsWith(":")) given[part.slice(1)] = decodeURIComponent(segments[index]);
+    }
+    return await view(given, signal);
   } catch (error) {
-    return page("This page could not be shown", null, failure(error), actions(button("Try again", () => show())));
+    const again = button(t("Try again"), () => show());
+    return page(t("This page could not be shown"), null, failure(error), actions(again));
   }
 }
 

@@ -2,19 +2,11 @@ import { get } from "../api.js";
 import { card, el, hint, link, liveRegion, page, redraw, table } from "../dom.js";
 import { moment, shortId, words } from "../format.js";
 import { keepFresh } from "../navigation.js";
-import { formOfJob } from "./analysis.js";
-import { statusBadge, watchJob } from "./progress.js";
+import { statusBadge } from "./progress.js";
 
 const SHOWN = 50;
 
 const submitted = (job) => moment(job.created_at) + (job.schedule ? `, by the schedule ${job.schedule}` : "");
-
-export async function jobView(id, signal) {
-  const job = await get(`v1/jobs/${id}`);
-  const form = formOfJob(job);
-  const lead = [`Job ${shortId(id)}, submitted ${submitted(job)}. `, form && link(form, "Back to the form")];
-  return page(words(job.analysis), lead, card(null, watchJob(job, signal).node));
-}
 
 export async function jobsView(signal) {
   const [listing, status] = [el("div"), liveRegion()];

@@ -2,7 +2,7 @@
 
 import { call, get } from "../api.js";
 import { actions, el, facts, fill, hint, link, liveRegion, notice, taskButton, warnings } from "../dom.js";
-import { counted, figure, shortId, words } from "../format.js";
+import { counted, keyFigure, shortId, words } from "../format.js";
 
 const LANGUAGES = { en: "English", ja: "Japanese" };
 
@@ -36,9 +36,6 @@ export async function resultPanel(job) {
     used.length > 0 && hint(`Data used: ${used.join(", ")}.`),
   ];
 }
-
-/** A calendar year takes no thousands mark. */
-export const keyFigure = (name, value) => (/(?<!per)_year$/.test(name) && value ? String(value) : figure(value));
 
 function takeaways(job, tables) {
   const status = liveRegion();

@@ -15,11 +15,10 @@ import {
   taskButton,
 } from "../dom.js";
 import { dailyTime } from "../forms/nightly.js";
-import { moment, words } from "../format.js";
+import { keyFigure, moment, words } from "../format.js";
 import { go, keepFresh } from "../navigation.js";
 import { hasForm, openInForm } from "./analysis.js";
 import { jobError, statusBadge } from "./progress.js";
-import { keyFigure } from "./result.js";
 
 export async function schedulesView(signal) {
   const [listing, status] = [el("div"), liveRegion()];
