@@ -43,6 +43,7 @@ def main(words: "list[str]") -> None:
     if words[:1] == ["test"]:
         set_up("[test]")
         os.chdir(ROOT)
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Or each of many processes would compile every module afresh.
         command = [str(PYTHON), "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *words[1:]]
     else:
         set_up("")

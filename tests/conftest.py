@@ -1,3 +1,4 @@
+import gc
 import os
 
 # Before NumPy loads: parallel test processes, each with its own BLAS threads, crawl.
@@ -11,11 +12,22 @@ from hypothesis import settings
 
 pytest.register_assert_rewrite("tests.deployment")
 
-from tests.deployment import Deployment  # noqa: E402
+from tests.deployment import Deployment, clean_environment  # noqa: E402
+from tests.forking import ForkServer  # noqa: E402
 from tests.servers import Postgres, Redis  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Or every full collection would walk all the modules and tests again.
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _fork_server():
+    with closing(ForkServer(clean_environment())) as Deployment.fork_server:
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -32,8 +44,11 @@ def redis():
 
 @pytest.fixture(scope="session")
 def embedded(tmp_path_factory):
-    """A running service that tests share, so each uses names of its own and makes no key."""
-    with Deployment(tmp_path_factory.mktemp("embedded")) as deployment:
+    """A running service that tests share, so each uses names of its own and makes no key.
+
+    It is not forked, so that the routes are tried in a process that has imported only what a user's would.
+    """
+    with Deployment(tmp_path_factory.mktemp("embedded"), forked=False) as deployment:
         yield deployment.start()
 
 

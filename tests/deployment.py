@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import uuid
 from contextlib import suppress
 
@@ -13,6 +14,7 @@ import psutil
 from spanlife_service.settings import WORKER_COMMAND
 from spanlife_service.store.database import Database
 from spanlife_service.store.migration import migrate
+from tests.forking import children
 from tests.servers import eventually, free_port
 
 SPANLIFE = [sys.executable, "-m", "spanlife_service"]
@@ -27,7 +29,11 @@ def clean_environment():
 class Deployment:
     """Embedded by default. With `postgres` and `redis`, scaled: Celery workers are processes of their own."""
 
-    def __init__(self, folder, postgres=None, redis=None, **settings):
+    fork_server = None
+    """The tests set one, to save each process its imports. The benchmarks do not."""
+
+    def __init__(self, folder, postgres=None, redis=None, *, forked=True, **settings):
+        self._forks = self.fork_server if forked else None
         self.folder, self.port = folder, free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.is_scaled = redis is not None
@@ -70,15 +76,27 @@ class Deployment:
         """What `spanlife worker` becomes after its checks, which take as long again. The compose test runs those."""
         return self.spawn([sys.executable, *WORKER_COMMAND])
 
-    def command(self, *words, check=True, encoding="utf-8", **options):
+    def command(self, *words, check=True, encoding="utf-8", timeout=None, **options):
         command = [*SPANLIFE, *map(str, words)]
-        done = subprocess.run(command, env=self.environment, capture_output=True, encoding=encoding, **options)
+        with (
+            tempfile.TemporaryFile("w+", encoding=encoding) as out,
+            tempfile.TemporaryFile("w+", encoding=encoding) as err,
+        ):
+            code = self._launch(command, out, err, options).wait(timeout)
+            out.seek(0)
+            err.seek(0)
+            done = subprocess.CompletedProcess(command, code, out.read(), err.read())
         assert not (check and done.returncode), done.stderr
         return done
 
     def spawn(self, command, **options):
         with self.log_file.open("ab") as log:
-            process = subprocess.Popen(command, env=self.environment, stdout=log, stderr=log, **options)
+            return self._launch(command, log, log, options)
+
+    def _launch(self, command, stdout, stderr, options):
+        options = {"env": self.environment, "stdout": stdout, "stderr": stderr, **options}
+        can_fork = self._forks and self._forks.can_start(command, **options)
+        process = (self._forks.start if can_fork else subprocess.Popen)(command, **options)
         self.processes.append(process)
         return process
 
@@ -117,7 +135,7 @@ class Deployment:
 
 
 def kill_tree(process):
-    family = psutil.Process(process.pid).children(recursive=True)
+    family = children(process, recursive=True)
     process.kill()
     process.wait()
     for member in family:

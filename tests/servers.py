@@ -1,5 +1,6 @@
 """Private PostgreSQL, Redis, PgBouncer and nginx servers on loopback, which a test may kill, freeze and restart."""
 
+import atexit
 import importlib.util
 import os
 import shutil
@@ -10,6 +11,7 @@ import tempfile
 import time
 import uuid
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 import psutil
@@ -44,10 +46,23 @@ def require(found, what):
 
 
 def _servers_folder():
-    folder = Path(tempfile.mkdtemp(prefix="spanlife-server-"))
+    return _give_to_servers(Path(tempfile.mkdtemp(prefix="spanlife-server-")))
+
+
+def _give_to_servers(path):
     if _USER:
-        shutil.chown(folder, _USER)
-    return folder
+        shutil.chown(path, _USER)
+    return path
+
+
+@cache
+def _new_cluster(initdb):
+    """Made once, since copying it is much quicker."""
+    folder = _servers_folder()
+    atexit.register(shutil.rmtree, folder)
+    options = ["--username=spanlife", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync"]
+    subprocess.run([initdb, "-D", "data", *options], user=_USER, cwd=folder, stdout=subprocess.DEVNULL, check=True)
+    return folder / "data"
 
 
 def _listens(port):
@@ -95,7 +110,8 @@ class Postgres:
         self.programs = Path(initdb).resolve().parent
         self.folder, self.port = _servers_folder(), free_port()
         self.options = f"-p {self.port} -h 127.0.0.1 -k '' -c max_connections=200 -c fsync={'on' if durable else 'off'}"
-        self._run("initdb", "--username=spanlife", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync")
+        for file in (shutil.copytree(_new_cluster(initdb), self.folder / "data"), *(self.folder / "data").rglob("*")):
+            _give_to_servers(file)
         self.start()
 
     def _run(self, program, *arguments, check=True):

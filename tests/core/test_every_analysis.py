@@ -36,7 +36,7 @@ def test_the_pinned_request_gives_the_same_numbers(name):
 
 
 def test_loading_the_registry_imports_no_heavy_library():
-    code = "import sys, spanlife.analyses.registry; print(*sys.modules)"
+    code = "import sys, spanlife.analyses.registry as r; list(r.ANALYSES.values()); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
 
     assert not {"numpy", "scipy", "polars", "matplotlib", "oxidd"} & set(loaded)

@@ -59,7 +59,7 @@ def test_the_check_is_off_only_if_the_url_plainly_says_so(secure):
 
 def test_messages_go_over_tls_to_our_broker_whatever_celerys_variables_say(tmp_path, postgres, secure):
     url = "rediss://localhost:{}/0?ssl_ca_certs={}".format(*secure)
-    with closing(Redis()) as other, Deployment(tmp_path, postgres, other, log_level="debug") as service:
+    with closing(Redis()) as other, Deployment(tmp_path, postgres, other, forked=False, log_level="debug") as service:
         foreign = [f"CELERY_{name}" for name in ("BROKER_URL", "BROKER_READ_URL", "BROKER_WRITE_URL", "RESULT_BACKEND")]
         service.environment |= dict.fromkeys([*foreign, "BROKER_URL"], other.url) | {"SPANLIFE_BROKER_URL": url}
         service.environment["CELERY_CONFIG_MODULE"] = "another_programs_settings"

@@ -65,7 +65,7 @@ def test_backups_go_to_a_volume_that_the_images_user_may_write(services):
 def test_the_commands_and_settings_make_a_working_service(services, tmp_path):
     require(shutil.which("redis-server"), "Redis")
     redis_port = free_port()
-    with closing(Postgres()) as postgres, Deployment(tmp_path) as service:
+    with closing(Postgres()) as postgres, Deployment(tmp_path, forked=False) as service:
         made = services["postgres"]["environment"]
         (postgres.folder / "data" / "pg_hba.conf").write_text("host all all 127.0.0.1/32 scram-sha-256\n")
         postgres.execute(

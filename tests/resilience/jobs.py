@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 import spanlife
 from spanlife_service.store.tables import job_results
+from tests.forking import children
 from tests.servers import eventually
 from tests.service.requests import sampled_life
 
@@ -28,7 +29,7 @@ def catch(service, job_id, attempt=1):
     starts = eventually(lambda: logged(service, "job started", job_id=job_id, attempt=attempt))
     worker = psutil.Process(starts[-1]["pid"])
     eventually(lambda: service.job(job_id)["progress"] > 0)
-    (computation,) = worker.children()
+    (computation,) = children(worker)
     computation.suspend()
     assert service.job(job_id)["status"] == "running"
     return Caught(job_id, worker, computation)

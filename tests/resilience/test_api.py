@@ -78,7 +78,7 @@ def test_the_next_start_removes_the_spool_of_a_killed_api_and_not_of_a_live_one(
 
 
 def test_an_upload_whose_reader_is_killed_is_told_to_try_again(tmp_path):
-    with Deployment(tmp_path) as service, ThreadPoolExecutor(1) as pool:
+    with Deployment(tmp_path, forked=False) as service, ThreadPoolExecutor(1) as pool:
         service.start_api()
         reply = pool.submit(service.http.put, "/v1/datasets/a?kind=counts", content=COUNTS)
         (reader,) = eventually(psutil.Process(service.api.pid).children)

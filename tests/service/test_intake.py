@@ -57,7 +57,7 @@ def test_a_large_body_makes_the_same_job_as_a_small_one(service, name):
 
 def test_a_request_with_400_000_faults_takes_under_200_mb_with_its_sandbox(tmp_path):
     wrong = {**PLAN, "inspections": [{f"c{n}": [] for n in range(200)}] * 2000}
-    with Deployment(tmp_path) as service:
+    with Deployment(tmp_path, forked=False) as service:
         before = psutil.Process(service.start_api().pid).memory_info().rss
         with measured(service.api.pid) as usage:
             submitted = service.http.post("/v1/analyses/inspection-plan", json=wrong)
@@ -69,7 +69,7 @@ def test_a_request_with_400_000_faults_takes_under_200_mb_with_its_sandbox(tmp_p
 
 
 def test_large_workbooks_and_large_requests_hold_up_no_small_one(tmp_path):
-    with Deployment(tmp_path) as service, ThreadPoolExecutor(4) as pool:
+    with Deployment(tmp_path, forked=False) as service, ThreadPoolExecutor(4) as pool:
         service.start()
         small = service.ended(service.submit("condition-forecast", FORECAST))["id"]
         large = stored_table(service.database, pl.DataFrame({"n": range(60_000)})).key

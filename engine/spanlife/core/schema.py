@@ -1,10 +1,19 @@
 """The base of every request and result model, and the field types that they share."""
 
+import inspect
 import re
 import unicodedata
+from contextlib import suppress
+from pathlib import Path
 from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
+
+# Before Python 3.13, Pydantic finds a model's docstrings by asking `inspect` for the module of each frame on the stack.
+# For the import system's own frames, `inspect` searches every module each time, which took a second of every start.
+for _module in ("importlib._bootstrap", "importlib._bootstrap_external", "runpy"):
+    with suppress(OSError):  # The working folder may be gone.
+        inspect.modulesbyfile.setdefault(str(Path(f"<frozen {_module}>").absolute()), _module)
 
 
 class Input(BaseModel):

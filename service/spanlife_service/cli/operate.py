@@ -12,6 +12,7 @@ import typer
 from spanlife import InvalidInput
 from spanlife.messages import Message
 from spanlife_service.cli.options import DataDir, ExistingFile, load_settings, open_database
+from spanlife_service.imports import lasting_imports
 
 app = typer.Typer()
 
@@ -26,7 +27,8 @@ def serve(
     ] = None,
 ) -> None:
     """Run the API, with local workers unless SPANLIFE_BROKER_URL is set."""
-    from spanlife_service import server
+    with lasting_imports():
+        from spanlife_service import server
 
     server.serve(load_settings(data_dir=data_dir, workers=workers), host, port)
 

@@ -15,6 +15,7 @@ from typing import Any, BinaryIO, Literal
 
 from spanlife.core.errors import InvalidInput, LimitExceeded
 from spanlife.messages import Message
+from spanlife_service.imports import lasting_imports
 from spanlife_service.problems import Problem
 from spanlife_service.sandbox.pipes import take_standard_input
 
@@ -49,8 +50,9 @@ def main(preload: list[str]) -> None:
     os.dup2(2, 1)  # A solver's own printing must not reach the channel.
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(take_standard_input(), calls), daemon=True).start()
-    for module in preload:
-        importlib.import_module(module)
+    with lasting_imports():
+        for module in preload:
+            importlib.import_module(module)
     while True:
         channel.send(_call(calls.get(), channel))
 

@@ -49,7 +49,6 @@ def migrate(database: Database) -> None:
 
 @cache
 def _revisions() -> list[str]:
-    """Newest first."""
-    from alembic.script import ScriptDirectory
-
-    return [script.revision for script in ScriptDirectory(resource_folder("migrations")).walk_revisions()]
+    """Newest first. Each file's name begins with its revision, so that no command imports Alembic just to ask."""
+    files = (resource_folder("migrations") / "versions").glob("[0-9]*.py")
+    return sorted((file.name.partition("_")[0] for file in files), reverse=True)
