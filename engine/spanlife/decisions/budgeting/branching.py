@@ -15,6 +15,10 @@ from spanlife.decisions.budgeting.linear import Limits, gain_scale, one_each
 from spanlife.decisions.budgeting.problem import NOTHING, ROUNDING, Problem, Solution
 from spanlife.decisions.budgeting.ranking import mended
 
+_FEW_NODES = 200
+_MOST_PRESOLVED_OPTIONS = 12_000
+"""The solver's presolve does not watch the clock, and on more it can take minutes."""
+
 
 def proven(problem: Problem, start: Solution, needed: Flags, deadline: float, tolerance: float) -> Solution:
     """The best programme with an option of every `needed` bridge, or the best that was found by the deadline."""
@@ -29,10 +33,14 @@ def proven(problem: Problem, start: Solution, needed: Flags, deadline: float, to
     return Solution(best, bound, timed_out)
 
 
-def good(problem: Problem, deadline: float, tolerance: float, nodes: int) -> Indices:
-    """A programme that proves nothing. Costs are rounded up, so it needs no second try."""
+def good(problem: Problem, whole: Flags, deadline: float, tolerance: float) -> Indices:
+    """The `whole` options of a programme in which the others may be done in part. It proves nothing.
+
+    Costs are rounded up, so it needs no second try.
+    """
     limits = _limits(problem, np.zeros(problem.bridges, dtype=bool), up=True)
-    return _search(problem, [limits], deadline, tolerance, nodes)[0]
+    chosen = _search(problem, [limits], deadline, tolerance, _FEW_NODES, whole)[0]
+    return chosen[whole[chosen]]
 
 
 def _limits(problem: Problem, needed: Flags, *, up: bool) -> LinearConstraint:
@@ -57,7 +65,12 @@ def _forbidding(problem: Problem, options: Indices) -> LinearConstraint:
 
 
 def _search(
-    problem: Problem, constraints: list[LinearConstraint], deadline: float, tolerance: float, nodes: int | None = None
+    problem: Problem,
+    constraints: list[LinearConstraint],
+    deadline: float,
+    tolerance: float,
+    nodes: int | None = None,
+    whole: Flags | None = None,
 ) -> tuple[Indices, float, bool]:
     """The solver's programme, its bound, and whether it stopped short."""
     if (seconds := deadline - time.monotonic()) <= 0 or not len(problem.gains):
@@ -65,10 +78,15 @@ def _search(
     scale = gain_scale(problem)
     found = milp(
         -scale * problem.gains,
-        integrality=np.ones(len(problem.gains), dtype=int),
+        integrality=np.ones(len(problem.gains), dtype=int) if whole is None else whole.astype(int),
         bounds=Bounds(0, 1),
         constraints=constraints,
-        options={"time_limit": seconds, "mip_rel_gap": tolerance / (1 + tolerance), "node_limit": nodes or 2**31 - 1},
+        options={
+            "time_limit": seconds,
+            "mip_rel_gap": tolerance / (1 + tolerance),
+            "node_limit": nodes or 2**31 - 1,
+            "presolve": len(problem.gains) <= _MOST_PRESOLVED_OPTIONS,
+        },
     )
     if found.x is None or found.mip_dual_bound is None:
         return NOTHING, np.inf, True

@@ -35,7 +35,7 @@ def falling_bounds(problem: Problem, tolls: Floats, reached: float) -> Iterator[
         direction = np.maximum(_MOMENTUM * direction + times - 1, np.where(tolls > 0, -np.inf, 0))
         if not direction.any():
             return
-        tolls = np.maximum(tolls + pace * (bound - reached) / max(direction @ direction, 1) * direction, 0)
+        tolls = np.maximum(tolls + pace * (bound - reached) / max(float(direction @ direction), 1) * direction, 0)
 
 
 def net_gains(problem: Problem, tolls: Floats) -> Floats:

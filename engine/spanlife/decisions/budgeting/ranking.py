@@ -31,11 +31,15 @@ def ranked(problem: Problem, *ranks: Floats, start: Indices = NOTHING) -> Indice
     return np.concatenate(chosen)
 
 
-def mended(problem: Problem, chosen: Indices) -> Indices:
-    """Drops the poorest buys from any purse that is overspent, then spends what is left on the best."""
-    ratio = gain_for_cost(problem)
+def trimmed(problem: Problem, chosen: Indices) -> Indices:
+    """Without the poorest buys of any purse that is overspent."""
     for purse in np.flatnonzero(problem.room(chosen) < 0):
         own = chosen[problem.purse[chosen] == purse]
-        own = own[np.argsort(-ratio[own], kind="stable")]
+        own = own[np.argsort(-gain_for_cost(problem)[own], kind="stable")]
         chosen = np.setdiff1d(chosen, own[np.cumsum(problem.costs[own]) > problem.budgets[purse]])
-    return ranked(problem, ratio, start=chosen)
+    return chosen
+
+
+def mended(problem: Problem, chosen: Indices) -> Indices:
+    """Within the budgets, and with what is left of them spent on the best buys."""
+    return ranked(problem, gain_for_cost(problem), start=trimmed(problem, chosen))

@@ -4,7 +4,7 @@ At given prices each bridge chooses for itself. So a large problem is solved thr
 Dantzig-Wolfe decomposition: a small programme mixes the plans that the bridges chose at the prices tried so far.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +13,7 @@ from scipy.optimize import linprog
 from spanlife.core.arrays import Floats, Indices
 from spanlife.decisions.budgeting.linear import Limits, gain_scale, one_each
 from spanlife.decisions.budgeting.problem import NOTHING, Problem
+from spanlife.decisions.budgeting.ranking import trimmed
 
 _DIRECT_OPTIONS_PER_PURSE = 1500
 _DIRECT_SECONDS = 60.0
@@ -21,6 +22,7 @@ _MOST_ROUNDS = 500
 _CLOSE = 3e-6
 _SMOOTHING = 0.8
 """The share of the best prices so far in the next to be tried, which damps their swings."""
+_PRICE_OF_MISSING = 1e5
 _MOST_UNDECIDED = 4000
 _GOLDEN = (5**0.5 - 1) / 2
 
@@ -41,7 +43,7 @@ class Relaxation:
 
 
 def relax(problem: Problem, start: Indices = NOTHING) -> Relaxation:
-    """`start` is a programme that meets the floors."""
+    """`start` is any programme within the budgets."""
     limits = Limits.of(problem)
     if len(problem.gains) <= _DIRECT_OPTIONS_PER_PURSE * len(problem.budgets):
         duals, shares = _solved(problem, limits)
@@ -105,10 +107,13 @@ def _mixture(sums: Floats, capacity: Floats, size: float) -> tuple[float, Floats
     """Of plans whose `sums` are a gain and then a usage of each limit: the most gain, its prices and its weights."""
     rows, scale = np.abs(capacity).clip(min=1) / 1e3, 1e3 / size
     matrix = np.vstack([sums[:, 1:].T / rows[:, None], np.ones(len(sums))])
-    found = linprog(-scale * sums[:, 0], matrix, np.append(capacity / rows, 1), method="highs-ds")
-    if not found.success:
+    # A floor may be missed at a high price, so that there is a mixture before any plan meets it.
+    missing = -np.eye(len(matrix))[:, np.flatnonzero(capacity < 0)]
+    costs = np.append(-scale * sums[:, 0], np.full(missing.shape[1], _PRICE_OF_MISSING))
+    found = linprog(costs, np.hstack([matrix, missing]), np.append(capacity / rows, 1), method="highs-ds")
+    if not found.success or found.fun is None or found.x is None:
         return None
-    return -found.fun / scale, np.maximum(-found.ineqlin.marginals[:-1], 0) / rows / scale, found.x  # type: ignore[attr-defined, operator, return-value]
+    return -found.fun / scale, np.maximum(-found.ineqlin.marginals[:-1], 0) / rows / scale, found.x[: len(sums)]
 
 
 def _rounded(problem: Problem, plans: list[Indices], weights: Floats) -> tuple[Indices, Indices]:
@@ -125,9 +130,12 @@ def _rounded(problem: Problem, plans: list[Indices], weights: Floats) -> tuple[I
     settled, turns = choices[0].copy(), np.arange(len(dealt)) * _GOLDEN % 1
     settled[dealt] = choices[np.searchsorted(np.cumsum(weights)[:-1], turns), dealt]
     settled[undecided] = -1
-    whole, options = settled[settled >= 0], np.setdiff1d(choices[:, undecided], [-1])
-    if not len(options) or (problem.room(whole) < 0).any():
+    whole, options = trimmed(problem, settled[settled >= 0]), np.setdiff1d(choices[:, undecided], [-1])
+    if not len(options):
         return whole, options
     rest = problem.part(options, whole)
-    more, partial = _split(_solved(rest, Limits.of(rest))[1])
+    shares = _solved(rest, Limits.of(rest))[1]
+    if rest.floors and not shares.any():  # The dealing fell a little short of a floor, which the search will mend.
+        shares = _solved(rest := replace(rest, floors=()), Limits.of(rest))[1]
+    more, partial = _split(shares)
     return np.append(whole, options[more]), options[partial]

@@ -20,7 +20,11 @@ _SOON_PROVEN_BRIDGES = 30
 _FEW_PROJECTS_A_PURSE = 40
 _MOST_PACKED_BRIDGES = 10_000
 _MOST_BRANCHED_OPTIONS = 50_000
-_CORES = (100, 300, 1000)
+_PACKED_CORE = 1000
+_CORES = (100, 300)
+_LARGE_SHARE = 0.1
+_FLOOR_PREMIUMS = (0, 0.1, 1)
+"""Added in turn to the floors' prices, until a packing meets the floors."""
 
 
 @dataclass(frozen=True)
@@ -82,26 +86,24 @@ class _Search:
         self._bounded_by(self._relaxed.bound)
 
     def run(self) -> Solution:
-        problem, relaxed = self._problem, self._relaxed
+        problem, is_small = self._problem, self._problem.bridges <= _SOON_PROVEN_BRIDGES
         self._consider(self._best)
-        self._consider(relaxed.whole)
-        if problem.bridges <= _MOST_PACKED_BRIDGES and not self._done():
-            self._consider(self._packed(problem, relaxed.worth, relaxed.net))
-        if problem.bridges > _SOON_PROVEN_BRIDGES:
-            if len(relaxed.whole) <= _FEW_PROJECTS_A_PURSE * len(problem.budgets) and not problem.floors:
-                self._tighten()
-            for size in _CORES:
-                if 2 * size < problem.bridges and not self._done():
-                    self._search_core(size)
+        self._pack()
+        if problem.floors or len(self._relaxed.whole) > _FEW_PROJECTS_A_PURSE * len(problem.budgets):
+            if not is_small and not self._done():
+                self._place_large_projects()
+            self._search_cores()
+        elif not is_small:
+            self._tighten()
         timed_out = not self._done() and self._settle()
-        return Solution(self._best, self._bound, timed_out, relaxed.prices)
+        return Solution(self._best, self._bound, timed_out, self._relaxed.prices)
 
     @property
     def _seconds_left(self) -> float:
         return max(self._deadline - time.monotonic(), 0)
 
     def _done(self, tolerance: float = ROUNDING) -> bool:
-        reached, enough = self._problem.total(self._best), self._effort.enough
+        reached, enough = self._reached, self._effort.enough
         if enough is not None and not reached < enough <= self._bound:
             return True
         return self._bound - reached <= abs(self._bound) * max(tolerance, self._effort.tolerance)
@@ -127,36 +129,82 @@ class _Search:
             self._bounded_by(step[0])
             tolls = step[1]
 
-    def _search_core(self, size: int) -> None:
-        """Decides again for the bridges that are nearest to choosing otherwise. The others stay as relaxed."""
+    def _pack(self) -> None:
+        """Rounds the relaxation, then packs the years: with all bridges, or with a core of them if they are many."""
         problem, relaxed = self._problem, self._relaxed
-        regret = self._best_net[problem.bridge] - relaxed.net
-        is_open = regret <= self._slack
-        in_core = problem.taken(relaxed.partial)
+        self._consider(relaxed.whole)
+        if self._done():
+            return
+        is_whole = problem.bridges <= _MOST_PACKED_BRIDGES
+        options, fixed = (np.arange(len(problem.gains)), NOTHING) if is_whole else self._core(_PACKED_CORE)
+        core, for_floors = problem.part(options, fixed), (relaxed.worth - problem.gains)[options]
+        for extra in _FLOOR_PREMIUMS if len(options) else ():
+            worth, net = (own[options] + extra * for_floors for own in (relaxed.worth, relaxed.net))
+            self._consider(chosen := np.append(fixed, options[self._packed(core, worth, net)]))
+            if problem.allows(chosen):
+                return
+
+    def _place_large_projects(self) -> None:
+        """Where a few projects take much of a purse, the MILP solver places those, and the rest pack round them."""
+        problem, tolerance = self._problem, max(self._effort.tolerance, _NARROW_GAP) / 2
+        is_large = problem.costs > _LARGE_SHARE * problem.budgets[problem.purse]
+        options, fixed = self._core(_PACKED_CORE, np.flatnonzero(is_large & (self._regret <= self._slack)))
+        if not 0 < is_large[options].sum() < len(options) or not self._seconds_left:
+            return
+        core = problem.part(options, fixed)
+        placed = options[branching.good(core, is_large[options], self._deadline - self._seconds_left / 2, tolerance)]
+        if not len(small := np.flatnonzero(~is_large & ~problem.taken(placed)[problem.bridge])):
+            return
+        effort = replace(self._effort, seconds=self._seconds_left / 2, enough=None)
+        rest = _Search(problem.part(small, placed), effort, NOTHING)
+        rest._pack()
+        rest._search_cores()
+        self._consider(np.append(placed, small[rest._best]))
+
+    def _search_cores(self) -> None:
+        problem = self._problem
+        for size in _CORES:
+            if 2 * size < problem.bridges and self._seconds_left and not self._done():
+                options, fixed = self._core(size)
+                share = abs(self._bound) / (abs(self._bound - problem.total(fixed)) or 1)
+                tolerance, until = (
+                    min(share * self._effort.tolerance / 2, 0.01),
+                    self._deadline - 0.75 * self._seconds_left,
+                )
+                found = branching.good(
+                    problem.part(options, fixed), np.ones(len(options), dtype=bool), until, tolerance
+                )
+                self._consider(np.append(fixed, options[found]))
+
+    def _core(self, size: int, besides: Indices = NOTHING) -> tuple[Indices, Indices]:
+        """The options of the bridges that are nearest to choosing otherwise, and what the relaxation gives the rest."""
+        problem, relaxed, regret = self._problem, self._relaxed, self._regret
+        is_open, in_core = regret <= self._slack, problem.taken(np.append(relaxed.partial, besides))
         # To drop its option is also a change that a bridge can make.
         regret[relaxed.whole] = relaxed.net[relaxed.whole]
         for nearness in (regret, regret / np.maximum(np.abs(relaxed.worth), 1e-100)):
             in_core[np.argsort(np.minimum.reduceat(nearness, problem.firsts), kind="stable")[: size // 2]] = True
         fixed = relaxed.whole[~in_core[problem.bridge[relaxed.whole]]]
-        options = np.flatnonzero(in_core[problem.bridge] & is_open)
-        if not len(options) or (problem.room(fixed) < 0).any():
-            return
-        core = problem.part(options, fixed)
-        self._consider(np.append(fixed, options[self._packed(core, relaxed.worth[options], relaxed.net[options])]))
-        if not self._done():
-            tolerance = self._effort.tolerance / 2 * abs(self._bound) / (abs(self._bound - problem.total(fixed)) or 1)
-            found = branching.good(core, self._deadline - 0.75 * self._seconds_left, min(tolerance, 0.01), nodes=200)
-            self._consider(np.append(fixed, options[found]))
+        return np.flatnonzero(in_core[problem.bridge] & is_open), fixed
+
+    @property
+    def _regret(self) -> Floats:
+        """How far each option's net gain is below its bridge's best."""
+        return np.asarray(self._best_net[self._problem.bridge] - self._relaxed.net)
+
+    @property
+    def _reached(self) -> float:
+        return self._problem.total(self._best) if self._problem.allows(self._best) else -np.inf
 
     @property
     def _slack(self) -> float:
-        """No better programme has an option whose net gain is further than this below its bridge's best."""
-        return self._relaxed.bound + 1e-9 * abs(self._relaxed.bound) - self._problem.total(self._best)
+        """No better programme has an option of a higher regret."""
+        return self._relaxed.bound + 1e-9 * abs(self._relaxed.bound) - self._reached
 
     def _settle(self) -> bool:
         """Whether it stopped short."""
         problem, slack = self._problem, self._slack
-        is_open = self._best_net[problem.bridge] - self._relaxed.net <= slack
+        is_open = self._regret <= slack
         is_open[self._best] = True
         if len(options := np.flatnonzero(is_open)) > _MOST_BRANCHED_OPTIONS:
             return True
