@@ -1,0 +1,1 @@
+"""Repairs for a stock: what the policy and the programme share."""

@@ -1,0 +1,1 @@
+"""What to do at each rating, and when to look again."""

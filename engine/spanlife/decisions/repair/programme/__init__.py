@@ -1,0 +1,1 @@
+"""Which bridge gets which treatment in which year."""

@@ -1,0 +1,141 @@
+"""Chooses among the options: first as many deadlines as can be met, then the target, then the most benefit."""
+
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spanlife.core.arrays import Floats, Indices
+from spanlife.decisions.budgeting.least import LeastBudget, Trial, least_budget
+from spanlife.decisions.budgeting.problem import NOTHING, Floor, Problem, Solution
+from spanlife.decisions.budgeting.ranking import gain_for_cost, ranked
+from spanlife.decisions.budgeting.relaxation import relax
+from spanlife.decisions.budgeting.search import Effort, best_programme
+from spanlife.decisions.repair.programme.appraisal import Appraisal
+from spanlife.decisions.repair.programme.budgets import Budgets
+
+RANKINGS = ("worst_first", "benefit_cost")
+
+
+@dataclass(frozen=True)
+class Choice:
+    chosen: Indices
+    """With the committed projects."""
+    upper_bound: float
+    """Of the benefit of any programme that meets as many deadlines, and the target if this one does."""
+    most_deadlines: int
+    """No programme meets more."""
+    prices: Floats
+    """[group, year]: the benefit of one more unit of money."""
+    timed_out: bool
+
+
+class Chooser:
+    def __init__(self, appraisal: Appraisal, budgets: Budgets, target: Floor | None) -> None:
+        """`target` has a weight for each option."""
+        self._options, self._budgets = appraisal.options, budgets
+        self._committed = np.flatnonzero(self._options.committed)
+        self._open = np.flatnonzero(~self._options.committed & ~appraisal.barred)
+        self._target = target and replace(target, least=target.least - target.weights[self._committed].sum())
+        self._witnesses: list[Indices] = []
+        """Programmes that the searches for a least budget found, so that the same budget never does worse later."""
+
+    def best(self, amounts: Floats, effort: Effort, *starts: Indices) -> Choice:
+        """Groups are solved one by one, unless a target ties them together."""
+        options, budgets, deadline = self._options, self._budgets, time.monotonic() + effort.seconds
+        groups = budgets.group[options.bridge[self._open]] * (self._target is None)
+        parts = sorted((self._open[groups == group] for group in np.unique(groups)), key=len)
+        chosen, prices, timed_out = [self._committed], np.zeros(amounts.size), False
+        bound, most = options.benefit[self._committed].sum(), options.meets_deadline[self._committed].sum()
+        for done, part in enumerate(parts):
+            seconds = max(deadline - time.monotonic(), 0) / (len(parts) - done)
+            problem, purses = self._problem(part, amounts)
+            own_starts = [np.flatnonzero(np.isin(part, start)) for start in (*starts, *self._witnesses)]
+            found, most_met = self._best_of_part(part, problem, replace(effort, seconds=seconds), own_starts)
+            chosen.append(part[found.chosen])
+            prices[purses] = (_prices(problem) if found.prices is None else found.prices) / problem.units
+            bound, most, timed_out = bound + found.upper_bound, most + most_met, timed_out or found.timed_out
+        return Choice(
+            np.sort(np.concatenate(chosen)), float(bound), int(most), prices.reshape(amounts.shape), timed_out
+        )
+
+    def rankings(self, amounts: Floats) -> dict[str, Indices]:
+        """Each year takes from the top of a list until its money is gone. Neither heeds deadlines or the target."""
+        problem = self._problem(self._open, amounts)[0]
+        ratio, badness = gain_for_cost(problem), self._options.mean_state[self._open].astype(float).round(4)
+        found = ranked(problem, badness, ratio), ranked(problem, ratio)
+        return {name: np.append(self._committed, self._open[own]) for name, own in zip(RANKINGS, found, strict=True)}
+
+    def least_budget(self, effort: Effort, *, for_target: bool) -> LeastBudget | None:
+        """The constant one that meets every deadline that money can, and perhaps the target too."""
+        options, budgets, target = self._options, self._budgets, self._target if for_target else None
+        is_useful = options.meets_deadline | (target.weights > 0 if target else False)
+        part = self._open[is_useful[self._open] & (budgets.shares[budgets.group[options.bridge[self._open]]] > 0)]
+        marked = options.meets_deadline[part].astype(float)
+        due = len(np.unique(options.bridge[part[marked > 0]]))
+
+        def attempt(total: float) -> Trial:
+            problem = self._problem(part, budgets.constant(total))[0]
+            found = best_programme(replace(problem, gains=marked), replace(effort, enough=due))
+            if (met := len(found.chosen)) < due or target is None:
+                return Trial(part[found.chosen] if met == due else None, found.upper_bound < due)
+            floors = (Floor(marked, due),) if due else ()
+            aimed = replace(problem, gains=target.weights[part], floors=floors)
+            found = _within_floors(aimed, replace(effort, enough=target.least), found.chosen)
+            is_met = aimed.total(found.chosen) >= target.least
+            return Trial(part[found.chosen] if is_met else None, found.upper_bound < target.least)
+
+        least = least_budget(attempt, budgets.total_for(budgets.committed), self._ample(part))
+        self._witnesses += [least.chosen] if least else []
+        return least
+
+    def _ample(self, part: Indices) -> float:
+        """A constant budget that pays for any programme."""
+        dearest = np.zeros(self._budgets.group.shape)
+        np.maximum.at(dearest, self._options.bridge[part], self._options.cost[part])
+        by_group = np.bincount(self._budgets.group, dearest, len(self._budgets.shares))
+        return self._budgets.total_for(self._budgets.committed + by_group[:, None])
+
+    def _problem(self, part: Indices, amounts: Floats) -> tuple[Problem, Indices]:
+        """Of some options, and the purses that they draw on."""
+        options, purse = self._options, self._budgets.purse[part]
+        is_used = np.bincount(purse, minlength=amounts.size) > 0
+        is_used[0] |= not len(part)
+        bridge = np.cumsum(np.diff(options.bridge[part], prepend=-1) > 0) - 1
+        free = self._budgets.free(amounts).ravel()[is_used]
+        problem = Problem.of(bridge, (np.cumsum(is_used) - 1)[purse], options.cost[part], options.benefit[part], free)
+        return problem, np.flatnonzero(is_used)
+
+    def _best_of_part(
+        self, part: Indices, problem: Problem, effort: Effort, starts: list[Indices]
+    ) -> tuple[Solution, int]:
+        """Also a bound on the deadlines that can be met."""
+        deadline, early = time.monotonic() + effort.seconds, replace(effort, seconds=effort.seconds / 3, tolerance=0)
+        start, most_met = NOTHING, 0
+        if (marked := self._options.meets_deadline[part].astype(float)).any():
+            found = best_programme(replace(problem, gains=marked), early, *starts)
+            start, most_met = found.chosen[marked[found.chosen] > 0], int(found.upper_bound + 1e-6)
+            problem = replace(problem, floors=(Floor(marked, len(start)),) if len(start) else ())
+        if self._target and self._target.least > 0:
+            target = Floor(self._target.weights[part], self._target.least)
+            aimed = replace(problem, gains=target.weights)
+            found = _within_floors(aimed, replace(early, enough=target.least), start, *starts)
+            if aimed.total(found.chosen) >= target.least:
+                start, problem = found.chosen, replace(problem, floors=(*problem.floors, target))
+        effort = replace(effort, seconds=max(deadline - time.monotonic(), 0))
+        return _within_floors(problem, effort, start, *starts), most_met
+
+
+def _within_floors(problem: Problem, effort: Effort, start: Indices, *others: Indices) -> Solution:
+    """`start` meets the floors, but may be poor otherwise. Two quick searches without floors give better starts."""
+    if problem.floors:
+        quick, plain = replace(effort, seconds=0, enough=None), replace(problem, floors=())
+        rest = np.flatnonzero(~problem.taken(start)[problem.bridge])
+        beside_it = np.append(start, rest[best_programme(plain.part(rest, start), quick).chosen])
+        bonus = 10 * np.abs(problem.gains).max() * sum(floor.weights / floor.weights.max() for floor in problem.floors)
+        others = (*others, beside_it, best_programme(replace(plain, gains=problem.gains + bonus), quick).chosen)
+    return best_programme(problem, effort, start, *others)
+
+
+def _prices(problem: Problem) -> Floats:
+    return relax(problem.part(np.flatnonzero(problem.fits))).prices

@@ -1,0 +1,242 @@
+"""What an owner can ask of a programme, how it explains itself, and what it refuses."""
+
+import pytest
+
+import spanlife
+from spanlife.analyses.registry import ANALYSES
+from spanlife.core.changes import changed_rows
+from tests.repair.stocks import COMMON, STATES, TREATMENTS, bridge, column, programme, request_for, warned
+
+ROWS = [*bridge("a", "IV", "II", material="steel", unit_price=200), *bridge("b", "IV", material="timber")]
+REPLACE = TREATMENTS[2]
+
+
+def test_each_poor_bridge_left_out_has_its_reason_and_best_option():
+    rows = [
+        *bridge("chosen", "IV", traffic=9),
+        *bridge("outranked", "IV", traffic=1),
+        *bridge("next", "IV", area=101, traffic=2),
+        *bridge("huge", "IV", area=5000, traffic=9),
+        *bridge("barred", "IV", traffic=9),
+        *bridge("no size", "IV", area=None, traffic=9),
+        *bridge("zero size", "IV", area=0, traffic=9),
+        *bridge("no traffic", "IV", traffic=None),
+        *bridge("unused", "IV", traffic=0),
+        *bridge("fine", "I", traffic=9),
+    ]
+
+    outcome = programme(rows, programme_years=1, importance={"column": "traffic"}, barred=[{"asset_id": "barred"}])
+
+    assert column(outcome, "projects", "reason") == {"chosen": "best_value"}
+    assert column(outcome, "left_out", "reason") == {
+        "outranked": "outranked",
+        "next": "no_room",
+        "huge": "over_budget",
+        "barred": "barred",
+        "no size": "no_size",
+        "zero size": "no_size",
+        "no traffic": "missing_value",
+        "unused": "no_benefit",
+    }
+    assert column(outcome, "left_out", "best_cost")["huge"] == 5000 * 300
+    assert column(outcome, "left_out", "best_cost")["no size"] is None
+    assert "1 ('huge')" in warned(outcome, "project_over_budget")
+    assert "no_size: 2" in warned(outcome, "assets_unplanned.repair")
+
+
+@pytest.mark.parametrize(
+    ("where", "treated"),
+    [
+        ({"material": ["timber"]}, ["b"]),
+        ({"unit_price": {"min": 200}}, ["a"]),
+        ({"unit_price": [200]}, ["a"]),
+        ({"unit_price": {"max": 199}}, []),
+    ],
+)
+def test_a_treatment_is_limited_by_any_column(where, treated):
+    outcome = programme(ROWS, treatments=[REPLACE | {"where": where}])
+
+    assert list(column(outcome, "projects", "year")) == treated
+    assert set(column(outcome, "left_out", "reason").values()) == {"no_treatment"}
+    assert bool(warned(outcome, "treatment_never_applies")) == (not treated)
+
+
+def test_a_price_from_a_column_is_never_taken_as_zero():
+    outcome = programme(ROWS, treatments=[REPLACE | {"cost_per_unit": {"column": "unit_price"}, "fixed_cost": 7}])
+
+    assert column(outcome, "projects", "cost") == {"a": 20_007}
+    assert "1 ('b')" in warned(outcome, "treatment_unpriced")
+
+
+def test_a_committed_project_stands_even_over_the_budget():
+    committed = [{"asset_id": "a", "treatment": "seal", "year": 1, "cost": 50_000}]
+
+    outcome = programme(ROWS, committed=committed)
+
+    projects = outcome.tables["projects"].select("asset_id", "year", "treatment", "cost", "reason")
+    assert projects.rows() == [("a", 1, "seal", 50_000, "committed"), ("b", 2, "replace", 30_000, "best_value")]
+    assert "year 1 cost 50,000, which is over their budget of 40,000" in warned(outcome, "committed_over_budget")
+
+
+def test_a_bar_may_name_one_year_and_a_budget_may_equal_a_cost():
+    outcome = programme(ROWS, budget_per_year=[30_000, 30_000, 0], barred=[{"asset_id": "a", "year": 1}])
+
+    assert column(outcome, "projects", "year") == {"b": 1, "a": 2}
+
+
+def test_a_deadline_may_count_from_the_inspection_and_the_earliest_holds():
+    rows = [
+        *bridge("late", "III", days=2000),
+        *bridge("soon", "III", days=1200),
+        *bridge("new", "III"),
+        *bridge("IV", "IV"),
+    ]
+    deadlines = [
+        {"states": ["III", "IV"], "within_years": 5, "counted_from": "inspection"},
+        {"states": ["IV"], "within_years": 1},
+    ]
+
+    outcome = programme(
+        [*rows, *bridge("no size", "III", area=None)], deadlines=deadlines, programme_years=5, budget_per_year=0
+    )
+
+    assert column(outcome, "missed_deadlines", "due_year") == {"IV": 1, "late": 1, "soon": 2, "new": 5, "no size": 5}
+    assert "would meet 4 of the 5" in warned(outcome, "deadlines_missed")
+
+
+def test_a_bridge_that_left_the_inventory_gets_no_project():
+    def inventory(year, numbers):
+        return "\n".join(
+            [
+                "asset_id,component,date,rating,deck_area_m2,owner",
+                *(f"b{n},deck,{year}-04-01,IV,10,town" for n in numbers),
+            ]
+        ).encode()
+
+    request = request_for(
+        {"dataset": "stock"}, retired=["b1"], committed=[{"asset_id": "b0", "treatment": "replace", "year": 1}]
+    )
+
+    outcome = spanlife.run(
+        "repair-programme", request, datasets={"stock": [inventory(2020, range(10)), inventory(2025, range(1, 10))]}
+    )
+
+    assert sorted(column(outcome, "projects", "year")) == [f"b{n}" for n in range(2, 10)]
+    assert "'b0'" in warned(outcome, "committed_retired")
+    assert outcome.result["summary"]["retired"] == 2
+
+
+def test_a_scheduled_run_lists_the_projects_that_came_went_or_moved():
+    before = programme([*ROWS, *bridge("c", "IV")], barred=[{"asset_id": "c"}, {"asset_id": "a", "year": 1}])
+    after = programme([*ROWS, *bridge("c", "IV")], barred=[{"asset_id": "b"}, {"asset_id": "c", "year": 1}])
+
+    changes = changed_rows(ANALYSES["repair-programme"].tracked, before.tables["projects"], after.tables["projects"])
+
+    rows = changes.select("asset_id", "change", "year_before", "year_after").rows()
+    assert rows == [("a", "changed", 2, 1), ("b", "removed", 1, None), ("c", "added", None, 2)]
+
+
+def test_matrices_that_change_with_age_follow_each_bridges_own_age():
+    records = [
+        {"asset_id": f"b{age}", "date": "2026-04-01", "rating": "I", "year_built": 2026 - age} for age in (0, 12)
+    ]
+    fit = {"model": {"method": "hazards", "hazards": [0.1, 0.1, 0.1], "states": STATES}}
+    fitted = spanlife.run("deterioration-fit", fit).result
+    stays, falls = [[float(i == j) for j in range(4)] for i in range(4)], [[0, 0, 0, 1.0]] * 4
+    periods = {
+        "method": "matrix",
+        "hazards": None,
+        "matrix": stays,
+        "period_matrices": [stays, falls],
+        "period_years": 14,
+    }
+    model = {"components": {"bridge": {"method": "job", "job_id": "fit"}}, "size": 1, "programme_years": 4}
+    request = request_for(records, **model, treatments=[REPLACE | {"restores": {"all": "I"}}], budget_per_year=0)
+
+    outcome = spanlife.run("repair-programme", request, jobs={"fit": fitted | {"model": fitted["model"] | periods}})
+
+    assert outcome.tables["condition"].filter(programme="no_work")["poor_share"].to_list() == [0, 0, 0, 0.5, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("changes", "message_id", "words"),
+    [
+        ({"size": None}, "size_not_given", "a size of 1"),
+        (
+            {"treatments": [REPLACE, REPLACE | {"name": "x", "restores": {"deck": "IV"}}]},
+            "treatment_never_applies",
+            "'x'",
+        ),
+        ({"treatments": [REPLACE | {"cost_per_unit": 0}]}, "treatment_free", "'replace'"),
+        ({"treatments": [REPLACE | {"cost_per_unit": {"III": 9}}]}, "treatment_free.in_states", "'IV'"),
+        ({"treatments": [REPLACE | {"where": {"material": ["Steel"]}}]}, "value_not_found", "'steel', 'timber'"),
+        ({"treatments": TREATMENTS[:1]}, "backlog_incomplete", "'a', 'b'"),
+        (
+            {"treatments": [REPLACE | {"cost_per_unit": 1e4}], "budget_per_year": 1e6},
+            "costs_more_than_benefit",
+            "2,000,000",
+        ),
+        ({"budget_per_year": {"column": "material", "values": {"steel": 1e5}}}, "no_budget", "1 ('b')"),
+        (
+            {"components": {"deck": COMMON["components"]["deck"]}, "treatments": "japan"},
+            "components_left_out.repair",
+            "'pier'",
+        ),
+        ({"treatments": None}, "assumed_costs", "'japan', in JPY"),
+        ({"as_of": "2040-01-01"}, "old_ratings", "'a', 'b'"),
+        ({"target": {"poor_share": 0.2}, "budget_per_year": 1}, "target_missed", "30,000 a year"),
+        ({"target": {"poor_share": 0}}, "target_missed.beyond_money", "No budget"),
+        (
+            {"deadlines": [{"states": ["IV"], "within_years": 3}], "barred": [{"asset_id": "a"}]},
+            "deadlines_missed.beyond_money",
+            "'a'",
+        ),
+    ],
+)
+def test_doubtful_input_is_warned_of_by_name_and_still_reported(changes, message_id, words):
+    outcome = programme(ROWS, **changes)
+
+    assert words in warned(outcome, message_id)
+    assert not warned(outcome, "not_finite")
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"treatments": [REPLACE | {"restores": {"deck": "V"}}]}, r"treatments.0.restores.deck: There is no state 'V'"),
+        ({"treatments": [REPLACE | {"when": {"dek": ["I"]}}]}, "no component 'dek'"),
+        ({"treatments": [REPLACE | {"cost_per_unit": {"V": 1}}]}, "cost_per_unit.V"),
+        ({"treatments": [REPLACE | {"where": {"colour": ["red"]}}]}, "no column 'colour'"),
+        ({"treatments": [REPLACE | {"where": {"material": {"min": 2, "max": 1}}}]}, "no greater than"),
+        ({"treatments": [REPLACE, REPLACE]}, "'replace' is already taken"),
+        ({"treatments": "nbi"}, "Choose 'japan'"),
+        ({"treatments": "japan", "currency": "百万円"}, "priced in JPY"),
+        ({"condition_cost": {}}, "no project has a benefit"),
+        ({"budget_per_year": [1, 2]}, "2 budgets"),
+        ({"budget_per_year": None}, "or a `target`"),
+        ({"budget_per_year": None, "target": {"poor_share": 0}}, "No budget meets"),
+        ({"target": {"poor_share": 0.1, "measure": "nhs_deck_area"}}, "national_highway_system"),
+        ({"appraisal_years": 2}, "at least the programme's 3"),
+        ({"deadlines": [{"states": ["III"], "within_years": 4}]}, "Year 4 is past"),
+        ({"deadlines": [{"states": ["I"], "within_years": 1}]}, "best state"),
+        ({"barred": [{"asset_id": "z"}]}, "no bridge 'z'"),
+        ({"committed": [{"asset_id": "a", "treatment": "paint", "year": 1}]}, "no treatment 'paint'"),
+        ({"committed": [{"asset_id": "a", "treatment": "seal", "year": 1}] * 2}, "several are committed for 'a'"),
+        ({"committed": [{"asset_id": "a", "treatment": "seal", "year": 1}], "barred": [{"asset_id": "a"}]}, "both"),
+        (
+            {
+                "committed": [{"asset_id": "b", "treatment": "replace", "year": 1}],
+                "treatments": [REPLACE | {"restores": {"pier": "I"}}],
+            },
+            "'b' has no component",
+        ),
+        (
+            {"committed": [{"asset_id": "b", "treatment": "seal", "year": 1}], "size": {"column": "unit_price"}},
+            "no_size",
+        ),
+        ({"retired": ["a", "b"]}, "No bridge can be appraised"),
+    ],
+)
+def test_bad_input_is_refused_by_name(changes, words):
+    with pytest.raises(spanlife.InvalidInput, match=words):
+        programme(ROWS, **changes)
