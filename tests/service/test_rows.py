@@ -81,6 +81,7 @@ def as_json(rows):
 @pytest.mark.parametrize("column", list(ROWS[0]))
 def test_pages_and_downloads_are_sorted_stably_with_nulls_last(table, column, sign, monkeypatch):
     monkeypatch.setattr(selection, "_SORTED_AT_ONCE", 60)
+    monkeypatch.setattr(selection, "_SPARE_ROWS", 10)
     monkeypatch.setattr(selection, "_FETCHED_AT_ONCE", 30)
     chosen = [row for row in ROWS if row["*"] >= 1]
     known = sorted((row for row in chosen if row[column] is not None), key=lambda row: row[column], reverse=bool(sign))

@@ -106,4 +106,4 @@ def _contains(schema: pl.Schema, text: str) -> pl.Expr:
 
 def _normalised(cells: pl.Series) -> pl.Series:
     """It is most of a search's work, and ASCII needs none."""
-    return cells.str.normalize("NFKC") if cells.str.contains(r"[^\x00-\x7f]").any() else cells
+    return cells.str.normalize("NFKC") if cells.str.len_bytes().sum() > cells.str.len_chars().sum() else cells

@@ -21,6 +21,7 @@ ROW = "\0row"
 """The column that holds each row's number in the stored table."""
 
 _SORTED_AT_ONCE = 1_000_000
+_SPARE_ROWS = 100_000
 _FETCHED_AT_ONCE = 100_000
 _SENT_AT_ONCE = 20_000
 
@@ -84,18 +85,14 @@ class Selection:
 
     def _first_sorted(self, column: str, count: int, from_row: int | None) -> pl.Series:
         cells = cells_of(self.schema, column)
-        ahead = pl.lit(True) if from_row is None else self._not_before(column, from_row)
-
-        def best(frames: list[pl.DataFrame]) -> pl.DataFrame:
-            order = pl.concat(frames).sort(cells, ROW, descending=[self._falling, False], nulls_last=True)
-            return order.head(count)
-
+        ahead = None if from_row is None else self._not_before(column, from_row)
+        order, falling = [cells.is_null(), cells, pl.col(ROW)], [False, self._falling, False]
         kept: list[pl.DataFrame] = []
         for frame in self._scan(0, self._condition, [cells]):
-            kept.append(frame.filter(ahead))
-            if sum(map(len, kept)) > 2 * count:
-                kept = [best(kept)]
-        return best(kept)[ROW]
+            kept.append(frame if ahead is None else frame.filter(ahead))
+            if sum(map(len, kept)) > count + _SPARE_ROWS:
+                kept = [pl.concat(kept).bottom_k(count, by=order, reverse=falling)]
+        return pl.concat(kept).bottom_k(count, by=order, reverse=falling).sort(order, descending=falling)[ROW]
 
     def _not_before(self, column: str, row: int) -> pl.Expr:
         _, frame = next(self._table.frames(row, [column]))
