@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 class FaultTreeRequest(AnalysisRequest):
     fault_tree: FaultTreeInput
+    """The tree itself, or a dataset that holds it."""
     probabilities: EventProbabilities = {}
     """Of basic events, by name. They replace those that come with the tree."""
 
@@ -41,7 +42,9 @@ class EventImportance(Output):
     """P is the top probability; P₁ and P₀ are the same with this event certain, and impossible."""
 
     event: str
+    """The basic event's name."""
     probability: float
+    """The event's own probability, as it was given."""
     birnbaum: float
     """P₁ − P₀."""
     criticality: float | None
@@ -54,7 +57,9 @@ class EventImportance(Output):
 
 class FaultTreeResult(AnalysisResult):
     top_event: str
+    """The name of the tree's top gate."""
     top_probability: float
+    """The exact probability of the top event, with the basic events independent."""
     events: list[EventImportance]
     """The basic events below the top, the most critical first."""
 

@@ -16,6 +16,7 @@ Figure = float | int | str | bool | None
 
 class AnalysisResult(Output):
     warnings: list[Notice]
+    """What to know before trusting the numbers. Show them to your users."""
 
     def tables(self) -> "dict[str, pl.DataFrame]":
         """The result as flat tables, by lower-case name: what is paged, filtered and exported.

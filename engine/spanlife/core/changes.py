@@ -13,23 +13,31 @@ if TYPE_CHECKING:
 
 class FigureChange(Output):
     name: str
+    """As in `key_figures`."""
     before: Figure
+    """In the last successful run."""
     after: Figure
+    """In this run."""
 
 
 class DatasetChange(Output):
     name: str
+    """The dataset's name."""
     version_before: int | None
+    """In the last successful run. Null if that did not use the dataset."""
     version_after: int | None
+    """In this run. Null if it does not use the dataset."""
 
 
 class Changes(Output):
     previous_job_id: str | None
     """The last successful run before this one. Null for the first."""
     summary: str
+    """All the changes in one English sentence."""
     figures: list[FigureChange] = []
     """The key figures that changed."""
     datasets: list[DatasetChange] = []
+    """The datasets whose version changed."""
     request_changed: bool = False
     """The schedule's request itself was edited."""
     product_version_before: str | None = None

@@ -16,6 +16,7 @@ class DatasetRef(Input):
     kind: ClassVar[Kind]
 
     dataset: DatasetName
+    """The name under which it was uploaded."""
     version: Annotated[int, Field(ge=1, lt=2**31)] | None = None
     """The latest by default."""
 
@@ -33,6 +34,7 @@ class JobRef(Input):
     takes: ClassVar[tuple[str, ...]]
 
     job_id: Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9._-]+$", max_length=100)]
+    """The ID of a job that has succeeded."""
 
     _taken: Mapping[str, Any] = PrivateAttr()
 

@@ -22,7 +22,9 @@ class RatingGroup(Input):
     """A state that holds several ratings, or a band of a numeric index."""
 
     label: Rating
+    """The state's name in the result."""
     ratings: Annotated[list[Rating], Field(min_length=1, max_length=200)] | None = None
+    """The ratings that count as this state. Give these or `min`."""
     min: Annotated[float, Field(ge=-1e12, le=1e12)] | None = None
     """The band holds every value from this one up to the next band's `min`."""
 
@@ -35,7 +37,9 @@ class RatingGroup(Input):
 
 class ScaleState(Output):
     label: str
+    """The state's name."""
     ratings: list[str] = []
+    """The ratings that count as this state."""
     min: float | None = None
     """The lower end of a band of a numeric index."""
 
@@ -44,6 +48,7 @@ class RatingScale(Output):
     """How ratings are read as states."""
 
     states: list[ScaleState]
+    """From the best to the worst."""
     not_rated: list[str] = []
     """Ratings that say nothing of the condition."""
 

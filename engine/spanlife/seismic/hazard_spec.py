@@ -53,6 +53,7 @@ class InlineHazardCurve(Input):
     levels: Annotated[list[Shaking], _PER_LEVEL]
     """From weak to strong, in the request's `intensity_unit`."""
     annual_rates: Annotated[list[Annotated[float, Field(ge=0, le=MAX_ANNUAL_RATE)]], _PER_LEVEL] | None = None
+    """The mean number of times a year that each level is exceeded."""
     probabilities: Annotated[list[Probability], _PER_LEVEL] | None = None
     """Of exceedance within `investigation_time_years`. A level whose probability is 1 is dropped."""
     investigation_time_years: Annotated[float, Field(ge=1e-3, le=1e6)] | None = None
@@ -90,8 +91,11 @@ class HazardCurveDataset(DatasetRef):
     kind = "hazard_curves"
 
     site: Name | None = None
+    """The site's name in the dataset."""
     longitude: Longitude | None = None
+    """Of the point whose nearest site is wanted, in degrees east."""
     latitude: Latitude | None = None
+    """Of that point, in degrees north."""
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:

@@ -19,13 +19,16 @@ class PoissonOccurrence(Input):
     """Events at a constant rate."""
 
     type: Literal["poisson"]
+    """Chooses the Poisson model."""
     return_period_years: IntervalYears
+    """The mean interval between events."""
 
 
 class PassageTimeOccurrence(Input):
     """Events that grow likelier with the time since the last: the Brownian passage time distribution."""
 
     type: Literal["bpt"]
+    """Chooses the Brownian passage time model."""
     mean_years: IntervalYears
     """The mean interval between events."""
     aperiodicity: Annotated[float, Field(ge=0.001, le=10)]
@@ -38,23 +41,30 @@ class FaultPlane(Input):
     """A rectangle that dips to the right of its strike, placed by a point above its top edge."""
 
     longitude: Longitude
+    """Of the point that `reference` names, in degrees east."""
     latitude: Latitude
+    """Of that point, in degrees north."""
     reference: Literal["start", "centre", "end"] = "start"
     """Where that point is along the top edge, which runs from its start to its end in the direction of strike."""
     length_km: Annotated[float, Field(gt=0, le=1500)]
+    """Measured along the strike."""
     width_km: Annotated[float, Field(gt=0, le=500)]
     """Measured down the dip."""
     strike_degrees: Annotated[float, Field(ge=-360, le=360)]
     """Clockwise from north."""
     dip_degrees: Annotated[float, Field(ge=0, le=90)]
+    """Down from the horizontal."""
     top_depth_km: Annotated[float, Field(ge=0, le=200)]
+    """The depth of its top edge."""
 
 
 class EarthquakeSource(Input):
     """One scenario earthquake. Its median shaking at a bridge is given, or follows from magnitude and distance."""
 
     name: Name
+    """By which bridges and the result refer to it."""
     occurrence: Annotated[PoissonOccurrence | PassageTimeOccurrence, Field(discriminator="type")]
+    """How often it happens."""
     sigma_ln: Annotated[float, Field(ge=0, le=3)]
     """The standard deviation of the shaking's natural logarithm. Multiply a base-10 one by 2.303."""
     magnitude: Annotated[float, Field(ge=3, le=10)] | None = None

@@ -17,7 +17,9 @@ router = APIRouter(tags=["operations"])
 
 class Health(Output):
     status: Literal["ok"] = "ok"
+    """Always `ok`: a check that fails gives a problem document."""
     version: str = __version__
+    """The release of Spanlife that is answering."""
 
 
 @router.get("/healthz")
