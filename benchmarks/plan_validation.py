@@ -1,163 +1,212 @@
-"""Does the plan hold on bridges that its models never saw?
+"""Do the probabilities hold on real bridges? The method `stock` beside the published model, on ratings they never saw.
 
-    python -m benchmarks.plan_validation AK19.txt AK22.txt concrete-slabs.csv
+    python -m benchmarks.plan_validation DATA_FOLDER
 
-The bridges are dealt into five folds. Each fold is planned from its earlier ratings, with models fitted to the other
-four, and the plan is set against what the next inspection found. docs/inspection-plan.md reads the figures.
+The folder holds the public files that docs/stock-model.md lists, which also reads the figures. A case is a bridge that
+was not at the limit, the months to a later inspection, and whether it was found at the limit by then.
 """
 
 import argparse
-from collections.abc import Callable
+import warnings
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
 import numpy as np
 import polars as pl
+from scipy.stats import rankdata
 
 import spanlife
 
-FOLDS = 5
-UNIFORM_MONTHS = 24
-ALLOWED_MONTHS = [12, 24, 36, 48, 72]
-BIN_EDGES = [0.001, 0.01, 0.03, 0.1]
-AS_OF = date(2020, 1, 1)
-POOR = pl.col("rating").cast(pl.Int32) <= 4
+LOW_RISK = 0.01
+YEAR = pl.col("date").dt.year()
+ONTARIO_BANDS = (90, 80, 75, 70, 65, 0)
+NBI_STATE = (9 - pl.col("rating").cast(pl.Int32, strict=False)).clip(0, 5)
+ONTARIO_STATE = pl.sum_horizontal(pl.col("rating").cast(pl.Float64) < edge for edge in ONTARIO_BANDS)
+LIMIT = 5
 
 
-def as_dataset(rows: pl.DataFrame):
-    return spanlife.read_dataset(rows.write_csv().encode(), "inspections")
+@dataclass(frozen=True)
+class Split:
+    known: spanlife.Dataset
+    cases: pl.DataFrame
+    """`asset_id`, `months` and `reached`."""
+    states: object = "nbi"
 
 
-def fitted(rows: pl.DataFrame, **model):
-    model = {"method": "exponential_hazard", "inspections": {"dataset": "fit"}, **model}
-    return spanlife.run("deterioration-fit", {"model": model}, datasets={"fit": as_dataset(rows)})
+def read(*files: Path, **options) -> spanlife.Dataset:
+    data = None
+    for file in files:
+        data = spanlife.read_dataset(file, "inspections", append_to=data, **options)
+    return data
 
 
-def planned(stock, objective: dict, jobs: dict | None = None, **more):
-    request = {"inspections": {"dataset": "stock"}, "objective": objective, "allowed_months": ALLOWED_MONTHS}
-    return spanlife.run("inspection-plan", request | more, datasets={"stock": stock}, jobs=jobs)
+def only(data: spanlife.Dataset, condition: pl.Expr) -> spanlife.Dataset:
+    return replace(data, rows=data.rows.filter(condition), sha256="")
 
 
-def tested(held_out: pl.DataFrame, fits: dict) -> pl.DataFrame:
-    """`held_out` has the earlier ratings, with the `days` to the next inspection and whether it `found` the limit."""
-    # Dated so that the next inspection falls on `as_of`, where `probability_now` is the prediction for it.
-    stock = as_dataset(held_out.with_columns(date=pl.lit(AS_OF) - pl.duration(days="days")).drop("days", "found"))
-    cases = held_out.select("asset_id", "bridge", "found").unique()
-    models = {name: {"method": "job", "job_id": name} for name in fits}
-    shared = {"components": models, "jobs": fits, "as_of": AS_OF}
-    plan = planned(stock, {"type": "capacity", "inspections_per_year": cases.height * 12 / UNIFORM_MONTHS}, **shared)
-    uniform = planned(stock, {"type": "risk_limit", "max_probability": 1}, max_months=UNIFORM_MONTHS, **shared)
-    assert plan.tables["assets"].height == cases.height
-    baseline = uniform.tables["assets"].select("asset_id", uniform_risk="unnoticed_years_per_year")
-    return plan.tables["assets"].join(baseline, on="asset_id").join(cases, on="asset_id")
+def listed_cases(folder: Path, name: str) -> pl.DataFrame:
+    return pl.read_csv(folder / f"stocks/{name}-outcomes.csv.gz", schema_overrides={"asset_id": pl.String})
 
 
-def cross_validated(rows: pl.DataFrame, cases: pl.DataFrame, fit: Callable[[pl.DataFrame], dict]) -> pl.DataFrame:
-    bridges = rows["asset_id"].unique().sort()
-    folds = np.random.default_rng(0).permutation(len(bridges)) % FOLDS
-    held = [bridges.filter(folds == fold).implode() for fold in range(FOLDS)]
-    return pl.concat(
-        tested(cases.filter(pl.col("bridge").is_in(ids)), fit(rows.filter(~pl.col("asset_id").is_in(ids))))
-        for ids in held
+def later_cases(known: pl.DataFrame, later: pl.DataFrame, state: pl.Expr) -> pl.DataFrame:
+    """The probability is for no repair, so a bridge that was rebuilt, or had a rating rise first, is no case."""
+    day, history = pl.col("date"), ("asset_id", "component")
+    start = known.filter(day == day.max().over("asset_id")).filter(state.max().over("asset_id") < LIMIT)
+    rows = pl.concat([start, later.join(start, on="asset_id", how="semi")]).sort(*history, "date")
+    repaired = (state.diff().over(history) < 0) | (pl.col("year_built").diff().over(history) != 0)
+    bridges = (
+        rows.with_columns(repaired=repaired.fill_null(False))
+        .group_by("asset_id")
+        .agg(
+            months=((day.max() - day.min()).dt.total_days() / 30.44).round(),
+            repaired=day.filter("repaired").min(),
+            poor=day.filter(state >= LIMIT).min(),
+        )
     )
+    unrepaired = pl.col("repaired").is_null() | (pl.col("poor") < pl.col("repaired"))
+    return bridges.filter(pl.col("months") > 6, unrepaired).select("asset_id", "months", reached=pl.col("poor").is_not_null())
 
 
-def alaska(earlier_file: Path, later_file: Path) -> None:
-    earlier, later = (spanlife.read_dataset(file, "inspections") for file in (earlier_file, later_file))
-    both = spanlife.read_dataset(later_file, "inspections", append_to=earlier)
-    columns = ("asset_id", "component", "date", "rating", "year_built")
-    outcomes = later.rows.group_by("asset_id").agg(
-        found=POOR.any(), next_date=pl.col("date").max(), next_built=pl.col("year_built").max()
+def in_fold(ids: pl.Series, fold: int, folds: int) -> pl.Expr:
+    chosen = [each for each in ids.unique() if zlib.crc32(each.split("-", 1)[-1].encode()) % folds == fold]
+    return pl.col("asset_id").is_in(chosen)
+
+
+def held_out(earlier: Path, later: Path, cases: pl.DataFrame) -> Iterator[Split]:
+    """Each third of the bridges is known only from the earlier file."""
+    first, both = read(earlier), read(earlier, later)
+    for fold in range(3):
+        hidden = in_fold(both.rows["asset_id"], fold, 3)
+        rows = pl.concat([both.rows.filter(~hidden), first.rows.filter(hidden)], how="diagonal_relaxed")
+        known = replace(both, rows=rows.sort("asset_id", "component", "date"), endings=None)
+        yield Split(known, cases.filter(hidden))
+
+
+def four_backtests(folder: Path) -> dict[str, list[Split]]:
+    nbi, massachusetts = folder / "nbi", read(folder / "stocks/massachusetts.csv.gz")
+    maryland = Split(read(nbi / "MD07.txt.gz", nbi / "MD17.txt.gz"), listed_cases(folder, "maryland"))
+    return {
+        "Alaska, 2019 to 2022, held-out thirds": [*held_out(nbi / "AK19.txt", nbi / "AK22.txt", listed_cases(folder, "alaska"))],
+        "Maryland, 2007 and 2017, scored in 2022": [maryland],
+        **{
+            f"Massachusetts, yearly to {year}, next 4 years": [
+                Split(only(massachusetts, YEAR.le(year)), listed_cases(folder, f"massachusetts-{year}"))
+            ]
+            for year in (2006, 2012)
+        },
+    }
+
+
+def further_backtests(folder: Path) -> dict[str, list[Split]]:
+    def forwards(data, known, later, state=NBI_STATE, states="nbi"):
+        last = data.rows.filter(YEAR.is_in(known), YEAR.ge(max(known) - 1))
+        return [Split(only(data, YEAR.is_in(known)), later_cases(last, data.rows.filter(YEAR.is_in(later)), state), states)]
+
+    massachusetts, nbi = read(folder / "stocks/massachusetts.csv.gz"), folder / "nbi"
+    ontario = read(folder / "other/ontario-bci.csv", column="asset_id:ID", missing="0")
+    # These columns describe the bridges as they were after the years that are predicted.
+    ontario = replace(ontario, rows=ontario.rows.drop(pl.selectors.starts_with("CURRENT", "LAST")))
+    bands = [{"label": f"from {edge}", "min": edge} for edge in ONTARIO_BANDS]
+    return {
+        "Maryland, 2017 to 2022, held-out thirds": [*held_out(nbi / "MD17.txt.gz", nbi / "MD22.txt.gz", listed_cases(folder, "maryland"))],
+        "Massachusetts, yearly to 2003, next 4 years": forwards(massachusetts, range(2000, 2004), range(2004, 2008)),
+        "Massachusetts, yearly to 2009, next 4 years": forwards(massachusetts, range(2000, 2010), range(2010, 2014)),
+        "Massachusetts, 2000 and 2010, scored in 2015": forwards(massachusetts, [2000, 2010], [2015]),
+        "Massachusetts, 2005 and 2008, scored in 2011": forwards(massachusetts, [2005, 2008], [2011]),
+        "Ontario, to 2009, next 4 years": forwards(ontario, range(2000, 2010), range(2010, 2014), ONTARIO_STATE, bands),
+    }
+
+
+def chances(model: spanlife.FittedModel, cases: pl.DataFrame) -> np.ndarray:
+    months = cases["months"].cast(pl.Float64)
+    table = model.predict(years=(months.unique() / 12).to_list())
+    found = cases.with_columns(years=months / 12).join(table, on=["asset_id", "years"], how="left", maintain_order="left")
+    return found["probability"].fill_null(0).to_numpy()
+
+
+def both_models(split: Split) -> np.ndarray:
+    """[stock, published, reached] by case. The published model is fitted to each component, as independent."""
+    published = [
+        chances(spanlife.fit(split.known, "exponential_hazard", component=name, states=split.states), split.cases)
+        for name in split.known.rows["component"].unique()
+    ]
+    whole = chances(spanlife.fit(split.known, states=split.states), split.cases)
+    return np.array([whole, 1 - np.prod(1 - np.array(published), axis=0), split.cases["reached"].cast(pl.Int8)])
+
+
+def scores(chance: np.ndarray, reached: np.ndarray) -> dict[str, float]:
+    found, low = reached.sum(), chance < LOW_RISK
+    return {
+        "loss": -np.log(np.maximum(np.where(reached, chance, 1 - chance), 1e-6)).mean(),
+        "auc": (rankdata(chance) @ reached - found * (found + 1) / 2) / found / (len(reached) - found),
+        "over": chance.sum() / found,
+        "low_expected": chance[low].sum(),
+        "low_found": reached[low].sum(),
+    }
+
+
+def show(backtests: dict[str, list[Split]]) -> None:
+    """Where a cell has two figures, the published model's is in brackets."""
+    print("\n| Backtest | Bridges | Found | Log-loss, as a share | AUC | Expected over found | Under 1%: found, expected |")
+    rows = []
+    for name, splits in backtests.items():
+        whole, published, reached = np.hstack([both_models(split) for split in splits])
+        new, old = scores(whole, reached), scores(published, reached)
+        rows.append((new, old))
+        low = [f"{each['low_found']:.0f}, {each['low_expected']:.1f}" for each in (new, old)]
+        print(
+            f"| {name} | {len(reached):,} | {reached.sum():.0f} | {new['loss'] / old['loss']:.3f} | {new['auc']:.3f} "
+            f"({old['auc']:.3f}) | {new['over']:.2f} ({old['over']:.2f}) | {low[0]} ({low[1]}) |",
+            flush=True,
+        )
+    new, old = (pl.DataFrame(side) for side in zip(*rows, strict=True))
+    over = [np.exp(side["over"].log().mean()) for side in (new, old)]
+    low = [f"{side['low_found'].sum():.0f}, {side['low_expected'].sum():.1f}" for side in (new, old)]
+    print(
+        f"| **All** | | | {(new['loss'] / old['loss']).mean():.3f} | {new['auc'].mean():.3f} ({old['auc'].mean():.3f}) "
+        f"| {over[0]:.2f} ({over[1]:.2f}) | {low[0]} ({low[1]}) |"
     )
-    cases = (
-        earlier.rows.select(columns)
-        .join(outcomes, on="asset_id")
-        .with_columns(bridge="asset_id", days=(pl.col("next_date") - pl.col("date")).dt.total_days())
-        .filter(pl.col("days") > 0, pl.col("year_built").eq_missing(pl.col("next_built")), ~POOR.any().over("asset_id"))
-        .drop("next_date", "next_built", "year_built")
-    )
-
-    def fit(rows: pl.DataFrame) -> dict:
-        return {name: fitted(rows, component=name, states="nbi") for name in rows["component"].unique().sort()}
-
-    def best_estimates(rows: pl.DataFrame) -> dict:
-        """As given hazards, which the plan takes as they stand, however few moves they rest on."""
-        given = {"method": "hazards", "states": "nbi"}
-        models = {name: given | {"hazards": outcome.result["model"]["hazards"]} for name, outcome in fit(rows).items()}
-        return {name: spanlife.run("condition-forecast", {"model": model}) for name, model in models.items()}
-
-    show("Alaska", cross_validated(both.rows.select(columns), cases, fit))
-    show("Alaska, with no allowance for sparse data", cross_validated(both.rows.select(columns), cases, best_estimates))
-    whole_stock(both)
-
-
-def whole_stock(stock) -> None:
-    """Not held out. Here the bridges already at the limit take their share of the workload too."""
-    gone = stock.assets["asset_id"].filter(~stock.assets["in_latest_upload"]).to_list()
-    objective = {"type": "capacity", "inspections_per_year": (stock.assets.height - len(gone)) * 12 / UNIFORM_MONTHS}
-    outcome = planned(stock, objective, retired=gone, as_of=stock.rows["date"].max())
-    summary = outcome.result["summary"]
-    print(f"\nThe whole stock, in sample: {summary['assets']:,} bridges, {summary['at_limit']} at the limit")
-    for row in outcome.tables["comparison"].iter_rows(named=True):
-        if row["policy"] in ("plan", f"uniform_{UNIFORM_MONTHS}", "present"):
-            print(f"| {row['policy']} | {row['inspections_per_year']:.0f} | {row['unnoticed_years_per_year']:.1f} |")
 
 
 def slabs(file: Path) -> None:
-    pairs = spanlife.read_dataset(file, "inspections").rows
-    cases = pairs.filter(pl.col("from_rating") != "7").select(
-        "traffic",
-        "area",
-        bridge="asset_id",
-        asset_id=pl.int_range(pl.len()).cast(pl.String),
-        rating="from_rating",
-        days=(pl.col("interval_years") * 365.25).round().cast(pl.Int64),
-        found=pl.col("to_rating") == "7",
-    )
-
-    def fit(rows: pl.DataFrame) -> dict:
-        return {"bridge": fitted(rows, states=[*range(1, 8)], covariates=["traffic", "area"])}
-
-    show("Slabs", cross_validated(pairs, cases, fit))
-
-
-def show(title: str, cases: pl.DataFrame) -> None:
-    chance, found = pl.col("probability_now"), pl.col("found")
-    print(f"\n{title}: {cases.height:,} cases on {cases['bridge'].n_unique():,} bridges")
-    print("| predicted probability | cases | expected at the limit | found |")
-    names = [f"{low:.1%} to {high:.1%}" for low, high in zip([0, *BIN_EDGES], [*BIN_EDGES, 1], strict=True)]
-    bins = np.searchsorted(BIN_EDGES, cases["probability_now"])
-    for name, part in [*((name, cases.filter(bins == index)) for index, name in enumerate(names)), ("all", cases)]:
-        expected, seen = part.select(chance.sum(), found.sum()).row(0)
-        print(f"| {name} | {part.height:,} | {expected:.1f} | {seen} |")
-    workload, uniform_workload = (12 / cases["interval_months"]).sum(), cases.height * 12 / UNIFORM_MONTHS
-    risk, uniform_risk = cases["unnoticed_years_per_year"].sum(), cases["uniform_risk"].sum()
-    arrivals = cases.filter("found")
-    low, high = wait_interval(arrivals)
-    print(f"Inspections a year: plan {workload:,.1f}, uniform {uniform_workload:,.1f}")
-    print(f"Unnoticed years a year, by the models: plan {risk:.1f}, uniform {uniform_risk:.1f}")
-    print(
-        f"Mean wait of those found at the limit: plan {arrivals['interval_months'].mean() / 2:.1f} months "
-        f"(95%: {low:.1f} to {high:.1f}), uniform {UNIFORM_MONTHS / 2:.0f}"
-    )
-    print(
-        "Their intervals in the plan:", dict(arrivals["interval_months"].value_counts().sort("interval_months").rows())
-    )
-
-
-def wait_interval(arrivals: pl.DataFrame) -> np.ndarray:
-    """By resampling whole bridges, as the slabs of one are alike."""
-    bridges = arrivals.group_by("bridge").agg(wait=pl.col("interval_months").sum() / 2, cases=pl.len()).sort("bridge")
-    drawn = np.random.default_rng(0).integers(0, bridges.height, (5000, bridges.height))
-    waits = bridges["wait"].to_numpy()[drawn].sum(axis=1) / bridges["cases"].to_numpy()[drawn].sum(axis=1)
-    return np.quantile(waits, [0.025, 0.975])
+    """Five folds of whole bridges. Each pair is dated so that its later inspection falls on one day."""
+    pairs, day, states = read(file), date(2020, 1, 1), list(range(1, 8))
+    bridges = pairs.rows["asset_id"].unique().sort()
+    folds, found = np.random.default_rng(0).permutation(len(bridges)) % 5, []
+    for fold in range(5):
+        held = pl.col("asset_id").is_in(bridges.filter(folds == fold).implode())
+        cases = pairs.rows.filter(held, pl.col("from_rating") != "7").select(
+            "traffic",
+            "area",
+            asset_id=pl.int_range(pl.len()).cast(pl.String),
+            rating="from_rating",
+            date=pl.lit(day) - pl.duration(days=(pl.col("interval_years") * 365.25).round().cast(pl.Int64)),
+            reached=pl.col("to_rating") == "7",
+        )
+        records = cases.drop("reached").write_csv().encode()
+        for name, method in (("stock", "stock"), ("published", "exponential_hazard")):
+            model = spanlife.fit(only(pairs, ~held), method, states=states, covariates=["traffic", "area"])
+            table = model.predict(records, years=0, as_of=day)
+            cases = cases.join(table.select("asset_id", pl.col("probability").alias(name)), on="asset_id")
+        found.append(cases)
+    cases, edges = pl.concat(found), [0, 0.001, 0.01, 0.1, 1]
+    print("\n| Slabs given | Pairs | Expected | Found | Published: pairs | Expected | Found |")
+    for low, high in [*zip(edges, edges[1:], strict=False), (0, LOW_RISK), (0, 1)]:
+        cells = []
+        for name in ("stock", "published"):
+            band = cases.filter(pl.col(name).is_between(low, high, closed="left"))
+            cells.append(f"{band.height:,} | {band[name].sum():.1f} | {band['reached'].sum()}")
+        print(f"| {low:.1%} to {high:.1%} | {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description="Tests inspection plans on held-out bridges.")
-    parser.add_argument("earlier", type=Path, help="a state's National Bridge Inventory file")
-    parser.add_argument("later", type=Path, help="the same state's file of a later year")
-    parser.add_argument("slabs", type=Path, help="pairs of slab ratings from 1 to 7, with traffic and area")
-    arguments = parser.parse_args()
-    alaska(arguments.earlier, arguments.later)
-    slabs(arguments.slabs)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", type=Path)
+    data_folder = parser.parse_args().folder
+    warnings.simplefilter("ignore", UserWarning)
+    show(four_backtests(data_folder))
+    show(further_backtests(data_folder))
+    slabs(data_folder / "other/concrete-slabs.csv")
