@@ -67,7 +67,9 @@ def later_cases(known: pl.DataFrame, later: pl.DataFrame, state: pl.Expr) -> pl.
         )
     )
     unrepaired = pl.col("repaired").is_null() | (pl.col("poor") < pl.col("repaired"))
-    return bridges.filter(pl.col("months") > 6, unrepaired).select("asset_id", "months", reached=pl.col("poor").is_not_null())
+    return bridges.filter(pl.col("months") > 6, unrepaired).select(
+        "asset_id", "months", reached=pl.col("poor").is_not_null()
+    )
 
 
 def in_fold(ids: pl.Series, fold: int, folds: int) -> pl.Expr:
@@ -89,7 +91,9 @@ def four_backtests(folder: Path) -> dict[str, list[Split]]:
     nbi, massachusetts = folder / "nbi", read(folder / "stocks/massachusetts.csv.gz")
     maryland = Split(read(nbi / "MD07.txt.gz", nbi / "MD17.txt.gz"), listed_cases(folder, "maryland"))
     return {
-        "Alaska, 2019 to 2022, held-out thirds": [*held_out(nbi / "AK19.txt", nbi / "AK22.txt", listed_cases(folder, "alaska"))],
+        "Alaska, 2019 to 2022, held-out thirds": [
+            *held_out(nbi / "AK19.txt", nbi / "AK22.txt", listed_cases(folder, "alaska"))
+        ],
         "Maryland, 2007 and 2017, scored in 2022": [maryland],
         **{
             f"Massachusetts, yearly to {year}, next 4 years": [
@@ -103,7 +107,9 @@ def four_backtests(folder: Path) -> dict[str, list[Split]]:
 def further_backtests(folder: Path) -> dict[str, list[Split]]:
     def forwards(data, known, later, state=NBI_STATE, states="nbi"):
         last = data.rows.filter(YEAR.is_in(known), YEAR.ge(max(known) - 1))
-        return [Split(only(data, YEAR.is_in(known)), later_cases(last, data.rows.filter(YEAR.is_in(later)), state), states)]
+        return [
+            Split(only(data, YEAR.is_in(known)), later_cases(last, data.rows.filter(YEAR.is_in(later)), state), states)
+        ]
 
     massachusetts, nbi = read(folder / "stocks/massachusetts.csv.gz"), folder / "nbi"
     ontario = read(folder / "other/ontario-bci.csv", column="asset_id:ID", missing="0")
@@ -111,7 +117,9 @@ def further_backtests(folder: Path) -> dict[str, list[Split]]:
     ontario = replace(ontario, rows=ontario.rows.drop(pl.selectors.starts_with("CURRENT", "LAST")))
     bands = [{"label": f"from {edge}", "min": edge} for edge in ONTARIO_BANDS]
     return {
-        "Maryland, 2017 to 2022, held-out thirds": [*held_out(nbi / "MD17.txt.gz", nbi / "MD22.txt.gz", listed_cases(folder, "maryland"))],
+        "Maryland, 2017 to 2022, held-out thirds": [
+            *held_out(nbi / "MD17.txt.gz", nbi / "MD22.txt.gz", listed_cases(folder, "maryland"))
+        ],
         "Massachusetts, yearly to 2003, next 4 years": forwards(massachusetts, range(2000, 2004), range(2004, 2008)),
         "Massachusetts, yearly to 2009, next 4 years": forwards(massachusetts, range(2000, 2010), range(2010, 2014)),
         "Massachusetts, 2000 and 2010, scored in 2015": forwards(massachusetts, [2000, 2010], [2015]),
@@ -123,7 +131,9 @@ def further_backtests(folder: Path) -> dict[str, list[Split]]:
 def chances(model: spanlife.FittedModel, cases: pl.DataFrame) -> np.ndarray:
     months = cases["months"].cast(pl.Float64)
     table = model.predict(years=(months.unique() / 12).to_list())
-    found = cases.with_columns(years=months / 12).join(table, on=["asset_id", "years"], how="left", maintain_order="left")
+    found = cases.with_columns(years=months / 12).join(
+        table, on=["asset_id", "years"], how="left", maintain_order="left"
+    )
     return found["probability"].fill_null(0).to_numpy()
 
 
@@ -150,7 +160,9 @@ def scores(chance: np.ndarray, reached: np.ndarray) -> dict[str, float]:
 
 def show(backtests: dict[str, list[Split]]) -> None:
     """Where a cell has two figures, the published model's is in brackets."""
-    print("\n| Backtest | Bridges | Found | Log-loss, as a share | AUC | Expected over found | Under 1%: found, expected |")
+    print(
+        "\n| Backtest | Bridges | Found | Log-loss, as a share | AUC | Expected over found | Under 1%: found, expected |"
+    )
     rows = []
     for name, splits in backtests.items():
         whole, published, reached = np.hstack([both_models(split) for split in splits])
@@ -181,25 +193,31 @@ def slabs(file: Path) -> None:
         cases = pairs.rows.filter(held, pl.col("from_rating") != "7").select(
             "traffic",
             "area",
+            bridge="asset_id",
             asset_id=pl.int_range(pl.len()).cast(pl.String),
             rating="from_rating",
             date=pl.lit(day) - pl.duration(days=(pl.col("interval_years") * 365.25).round().cast(pl.Int64)),
             reached=pl.col("to_rating") == "7",
         )
-        records = cases.drop("reached").write_csv().encode()
+        records = cases.drop("reached", "bridge").write_csv().encode()
         for name, method in (("stock", "stock"), ("published", "exponential_hazard")):
             model = spanlife.fit(only(pairs, ~held), method, states=states, covariates=["traffic", "area"])
             table = model.predict(records, years=0, as_of=day)
             cases = cases.join(table.select("asset_id", pl.col("probability").alias(name)), on="asset_id")
         found.append(cases)
-    cases, edges = pl.concat(found), [0, 0.001, 0.01, 0.1, 1]
-    print("\n| Slabs given | Pairs | Expected | Found | Published: pairs | Expected | Found |")
-    for low, high in [*zip(edges, edges[1:], strict=False), (0, LOW_RISK), (0, 1)]:
-        cells = []
-        for name in ("stock", "published"):
-            band = cases.filter(pl.col(name).is_between(low, high, closed="left"))
-            cells.append(f"{band.height:,} | {band[name].sum():.1f} | {band['reached'].sum()}")
-        print(f"| {low:.1%} to {high:.1%} | {' | '.join(cells)} |")
+    cases = pl.concat(found)
+    worst = cases.filter("reached")["bridge"].mode()[0]
+    print("\n| Probability given | Pairs | Expected | Found | Published: pairs | Expected | Found |")
+    for title, low, high, rows in (
+        ("Under 1%", 0, LOW_RISK, cases),
+        ("1% to 10%", LOW_RISK, 0.1, cases),
+        ("10% or more", 0.1, 1, cases),
+        ("All", 0, 1, cases),
+        ("Under 1%, without the bridge with most failures", 0, LOW_RISK, cases.filter(pl.col("bridge") != worst)),
+    ):
+        bands = {name: rows.filter(pl.col(name).is_between(low, high, "left")) for name in ("stock", "published")}
+        cells = [f"{band.height:,} | {band[name].sum():.1f} | {band['reached'].sum()}" for name, band in bands.items()]
+        print(f"| {title} | {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":

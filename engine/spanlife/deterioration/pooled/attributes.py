@@ -85,19 +85,26 @@ class Attributes:
         }
 
     def _others(self, places: Ints) -> dict[str, Floats]:
-        keys = self._bridge * _DAYS + self._day
-        states, component = lenient_states(self.rows["rating"], self.scale), self._component
-        wanted, own, own_component = keys[places], states[places], component[places]
-        total, count, worst = np.zeros(len(places)), np.zeros(len(places)), own
-        for number in range(component.max(initial=-1) + 1):
-            if not len(rated := np.flatnonzero((component == number) & ~np.isnan(states))):
-                continue
-            last = rated[np.maximum(np.searchsorted(keys[rated], wanted, side="right") - 1, 0)]
-            seen = (own_component != number) & (keys[last] <= wanted) & (keys[last] >= wanted - SAME_VISIT_DAYS)
+        wanted, own = self._bridge[places] * _DAYS + self._day[places], self._state[places]
+        total, count, worst, component = np.zeros(len(places)), np.zeros(len(places)), own, self._component[places]
+        for number, (keys, states) in self._ratings.items():
+            last = np.maximum(np.searchsorted(keys, wanted, side="right") - 1, 0)
+            seen = (component != number) & (keys[last] <= wanted) & (keys[last] >= wanted - SAME_VISIT_DAYS)
             found = np.where(seen, states[last], 0)
             total, count, worst = total + found, count + seen, np.maximum(worst, found)
         count[count == 0] = np.nan
         return dict(zip(OTHERS, (total / count - own, np.where(count > 0, worst - own, np.nan)), strict=True))
+
+    @cached_property
+    def _ratings(self) -> dict[int, tuple[Ints, Floats]]:
+        """By component: the bridge and day of each rating, as one number, and its state."""
+        keys, rated = self._bridge * _DAYS + self._day, ~np.isnan(self._state)
+        own = {number: rated & (self._component == number) for number in np.unique(self._component[rated]).tolist()}
+        return {number: (keys[rows], self._state[rows]) for number, rows in own.items()}
+
+    @cached_property
+    def _state(self) -> Floats:
+        return lenient_states(self.rows["rating"], self.scale)
 
     @cached_property
     def _day(self) -> Ints:

@@ -49,9 +49,11 @@ def choose(
         shares = [weights @ (moves[COMPONENT] == name).to_numpy() / max(weights.sum(), 1) for name in components]
         choice.covariates.append(Categories(name=COMPONENT, categories=list(components), shares=shares))
     seen: set[bytes] = set()
+    last = _last_worsenings(moves)
     # Of two columns that say the same, the one in words is kept.
     for name in sorted((name for name in names if name not in taken), key=lambda name: bool(_CODE.search(name))):
-        found = _covariate(moves, name, weights, scale, name in insisted)
+        leaks = name not in (*DERIVED, *insisted) and _is_later_rating(last, name, scale)
+        found = "later_rating" if leaks else _covariate(moves, name, weights, scale, name in insisted)
         if not isinstance(found, str) and (pattern := _pattern(moves, found)) not in seen:
             seen.add(pattern)
             choice.covariates.append(found)
@@ -65,15 +67,15 @@ def _covariate(
     moves: pl.DataFrame, name: str, weights: Floats, scale: RatingScale, insisted: bool
 ) -> Covariate | Unused:
     column = moves.get_column(name)
+    if name in FREE_TEXT and not insisted:
+        return "identifier"
     if column.drop_nulls().n_unique() < 2:
         return "constant"
     if not insisted:
         if name == SCHEDULE:
             return "schedule"
-        if name in FREE_TEXT or column.dtype.is_temporal() or _is_serial(moves, column):
+        if column.dtype.is_temporal() or _is_serial(moves, column):
             return "identifier"
-        if name not in DERIVED and _is_later_rating(moves, column, scale):
-            return "later_rating"
     if column.dtype.is_numeric() and not _CODE.search(name):
         return _quantity(moves, name, weights, len(scale.states))
     text = as_text(column)
@@ -127,22 +129,22 @@ def _is_serial(moves: pl.DataFrame, column: pl.Series) -> bool:
     """Whole numbers that run through the bridges, one each."""
     if not column.dtype.is_numeric():
         return False
-    units = moves[BRIDGE].n_unique() if BRIDGE in moves.columns else moves.height
     values = column.drop_nulls().unique().cast(pl.Float64).to_numpy()
-    return bool(len(values) >= max(units, 50) and not (values % 1).any() and np.ptp(values) < 2 * len(values))
+    if len(values) < 50 or (values % 1).any() or np.ptp(values) >= 2 * len(values):
+        return False
+    return len(values) >= (moves[BRIDGE].n_unique() if BRIDGE in moves.columns else moves.height)
 
 
-def _is_later_rating(moves: pl.DataFrame, column: pl.Series, scale: RatingScale) -> bool:
+def _last_worsenings(moves: pl.DataFrame) -> pl.DataFrame:
+    """A few hundred of the moves to a worse state that are their component's last."""
+    last = moves.unique([BRIDGE, COMPONENT], keep="last", maintain_order=True) if BRIDGE in moves.columns else moves
+    worsened = last.filter(pl.col("to_state") > pl.col("from_state"))
+    return worsened.gather_every(worsened.height // 200 + 1)
+
+
+def _is_later_rating(last: pl.DataFrame, name: str, scale: RatingScale) -> bool:
     """A file with one row a bridge may repeat its latest rating in a column, which would give the outcome away."""
-    last = (
-        moves.select(BRIDGE, COMPONENT).with_row_index().unique([BRIDGE, COMPONENT], keep="last")
-        if BRIDGE in moves
-        else None
-    )
-    worsened = (moves["to_state"] > moves["from_state"]).to_numpy()
-    rows = np.flatnonzero(worsened) if last is None else np.intersect1d(np.flatnonzero(worsened), last["index"])
-    rows = rows[:: len(rows) // 200 + 1]
-    ends, states = moves["to_state"].to_numpy()[rows], lenient_states(as_text(column.gather(rows)), scale)
+    ends, states = last["to_state"].to_numpy(), lenient_states(as_text(last.get_column(name)), scale)
     found = [(states[ends == end] == end).mean() for end in np.unique(ends) if (ends == end).sum() >= 5]
     return len(found) > 1 and bool(np.mean(found) > 0.7)
 

@@ -1,8 +1,9 @@
 """The fitted model of a whole stock, as the model of one of its components or of their average."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import polars as pl
@@ -42,6 +43,11 @@ class Whole:
     log_likelihood: float | None
     own_warnings: Mapping[str, tuple[Notice, ...]]
     """By component."""
+    _attributes: WeakKeyDictionary[Stock, Attributes] = field(default_factory=WeakKeyDictionary)
+
+    def attributes_of(self, stock: Stock) -> Attributes:
+        """Indexed once for all its components."""
+        return self._attributes.setdefault(stock, Attributes(stock.rows, self.scale))
 
 
 @dataclass(frozen=True)
@@ -127,7 +133,7 @@ class StockModel(Model):
         events = () if details.prior_job_id else self.whole.accounts[ALL_COMPONENTS].events
         never_left = [state for state, seen in enumerate(events) if not seen]
         predictor = Predictor(self.whole.parameters, self.terms, given, details.dependence, never_left)
-        return predictor.predict(Attributes(stock.rows, self.whole.scale), ratings, limit)
+        return predictor.predict(self.whole.attributes_of(stock), ratings, limit)
 
     def chances_of(self, pairs: pl.DataFrame) -> tuple[Floats, Floats]:
         parameters = self.whole.parameters

@@ -23,7 +23,7 @@ USUAL_SKIP_LOGITS = (-2.5, -1.2)
 
 # Standard deviations of the common part and of the part by state, in ln hazard or in logits.
 INTERCEPT = (2.0, 0.8)
-SKIP = (1.0, 0.6)
+SKIP = (1.0, 1.2)
 OF_COMPONENT = (0.3, 0.25)
 OF_CATEGORY = (0.15, 0.17)
 OF_QUANTITY = (0.09, 0.1)

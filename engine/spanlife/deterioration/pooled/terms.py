@@ -9,7 +9,7 @@ import polars as pl
 from spanlife.core.arrays import Flags, Floats, Ints
 from spanlife.deterioration.pooled.attributes import YEAR
 from spanlife.deterioration.stock_summary import Categories, Quantity
-from spanlife.records.attributes import usable
+from spanlife.records.attributes import MAX_ATTRIBUTE_SIZE, usable
 
 Covariate = Categories | Quantity
 
@@ -37,7 +37,8 @@ def as_text(column: pl.Series) -> pl.Series:
 
 def as_numbers(frame: pl.DataFrame, name: str, *, years_since: bool) -> Floats:
     """NaN where there is none."""
-    values = usable(frame.get_column(name), categorical=False, log=False).to_numpy()
+    values = frame.get_column(name).cast(pl.Float64, strict=False).to_numpy()
+    values = np.where(np.abs(values) <= MAX_ATTRIBUTE_SIZE, values, np.nan)
     if not years_since:
         return values
     elapsed = frame[YEAR].to_numpy() - values
