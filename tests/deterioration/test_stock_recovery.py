@@ -55,13 +55,15 @@ def test_the_estimate_is_right_on_average_and_its_bound_seldom_too_low():
 
 
 def test_skips_and_dependence_are_recovered():
-    model = fit(stock(6000, components=PARTS, years=(2018, 2020), dependence=0.3)[0])
+    # One stock's estimate scatters by about 0.015.
+    stocks = (stock(6000, components=PARTS, years=(2018, 2020), dependence=0.3, seed=seed)[0] for seed in range(4))
+    fits = [details(fit(rows)) for rows in stocks]
 
-    assert details(model)["skip_chances"] == pytest.approx([SKIP, SKIP], abs=0.03)
+    assert np.mean([each["skip_chances"] for each in fits], axis=0) == pytest.approx([SKIP, SKIP], abs=0.02)
     # The simulation links only the first move, so only from the last state but one is that all there is to find.
     worn = fit(stock(6000, components=PARTS, years=(2018, 2020), dependence=0.3, best=2)[0], states="japan")
     assert details(worn)["dependence"] == pytest.approx(0.3, abs=0.04)
-    assert details(model)["design_effect"] > 1.2
+    assert all(each["design_effect"] > 1.2 for each in fits)
     assert details(fit(stock(3000, components=PARTS)[0]))["dependence"] < 0.05
 
 
