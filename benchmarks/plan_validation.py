@@ -160,9 +160,7 @@ def scores(chance: np.ndarray, reached: np.ndarray) -> dict[str, float]:
 
 def show(backtests: dict[str, list[Split]]) -> None:
     """Where a cell has two figures, the published model's is in brackets."""
-    print(
-        "\n| Backtest | Bridges | Found | Log-loss, as a share | AUC | Expected over found | Under 1%: found, expected |"
-    )
+    print("\n| Backtest | Bridges | Found | Log-loss share | AUC | Expected over found | Under 1%: found, expected |")
     rows = []
     for name, splits in backtests.items():
         whole, published, reached = np.hstack([both_models(split) for split in splits])
