@@ -26,7 +26,9 @@ Score = Annotated[float, Field(ge=-1e9, le=1e9)]
 
 class ConditionForecastRequest(AnalysisRequest):
     model: DeteriorationSpec
+    """The model to forecast with: given, fitted here, or from an earlier job."""
     horizon_years: Annotated[int, Field(ge=1, le=1000)] = 100
+    """The last year of the forecast."""
     initial_shares: Shares | None = None
     """The share in each state at year 0. All new by default."""
     scores: Annotated[list[Score], Field(min_length=2, max_length=MAX_STATES)] | None = None
@@ -59,7 +61,9 @@ class ConditionForecastRequest(AnalysisRequest):
 
 class ConditionForecastResult(AnalysisResult):
     model: ModelSummary
+    """The model that was used. A later job can take it."""
     scores: list[float]
+    """The score of each state."""
     forecast: list[ForecastYear]
     """From year 0 to the horizon."""
     repair_year: int | None

@@ -9,6 +9,7 @@ from spanlife.core.arrays import Floats
 from spanlife.core.errors import InvalidInput, located
 from spanlife.core.progress import Progress, no_progress, part_of
 from spanlife.core.schema import AnalysisRequest, Seed
+from spanlife.core.tables import typed_table
 from spanlife.deterioration.forecast import band_warnings, expected_path, forecast, observed_shares
 from spanlife.deterioration.interface import Estimator
 from spanlife.deterioration.spec import DeteriorationSpec, estimator_for
@@ -41,6 +42,7 @@ CURVE_YEARS = 100
 
 class DeteriorationFitRequest(AnalysisRequest):
     model: DeteriorationSpec
+    """The method, and the data to fit it to."""
     bootstrap: BootstrapSettings | None = None
     """Asks for an interval of the expected life, by refitting to resampled data."""
     sample_size: SampleSizeSettings | None = None
@@ -68,17 +70,22 @@ class DeteriorationFitRequest(AnalysisRequest):
 
 class DeteriorationFitResult(AnalysisResult):
     model: ModelSummary
+    """The fitted model. A later job can take it."""
     expected_path: list[StateArrival] = []
+    """The mean age on reaching each state."""
     forecast: list[ForecastYear]
     """From new, over 100 years or to the greatest age observed. `condition-forecast` adds a band."""
     observed_shares: list[ObservedShare]
     """By age, where the data give ages."""
     bootstrap: LifeBootstrap | None = None
+    """Where it was asked for."""
     sample_size: list[LifeAtSampleSize] = []
+    """Where it was asked for."""
     holdout: HoldoutCheck | None = None
+    """Where it was asked for."""
 
     def tables(self) -> "dict[str, pl.DataFrame]":
-        from spanlife.deterioration.result_tables import shared_tables, typed_table
+        from spanlife.deterioration.result_tables import shared_tables
 
         return {
             **shared_tables(self.model, self.forecast, self.observed_shares),

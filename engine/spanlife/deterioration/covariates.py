@@ -34,6 +34,7 @@ class Covariate(Input):
     """A column of the inspections that acts on the logarithm of the hazards."""
 
     name: Name
+    """The column."""
     states: Annotated[list[Rating], Field(min_length=1, max_length=MAX_STATES)] | None = None
     """The labels of the states whose hazards it acts on. All by default."""
     shared: bool = False

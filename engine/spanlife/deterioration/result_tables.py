@@ -1,25 +1,13 @@
 """The tables of a fit and of a forecast."""
 
 from collections.abc import Iterable, Sequence
-from typing import get_args
 
 import polars as pl
 
-from spanlife.core.schema import Output
+from spanlife.core.tables import typed_table
 from spanlife.deterioration.stock_summary import DriftPeriod, Effect
 from spanlife.deterioration.summary import HazardCoefficient, ModelSummary
 from spanlife.deterioration.validation.studies import ForecastYear, ObservedShare
-
-
-def typed_table(row_type: type[Output], rows: Iterable[Output]) -> pl.DataFrame:
-    """A column for each field of `row_type`, even where there are no rows or a column is all null."""
-    schema = {name: _column_type(field.annotation) for name, field in row_type.model_fields.items()}
-    return pl.DataFrame([row.model_dump() for row in rows], schema=schema)
-
-
-def _column_type(annotation: object) -> type:
-    kinds = get_args(annotation) or (annotation,)
-    return float if float in kinds else int if int in kinds else str
 
 
 def _table(rows: Iterable[Sequence[object]], **schema: type) -> pl.DataFrame:

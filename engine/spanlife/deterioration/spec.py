@@ -37,6 +37,7 @@ class FittedJobSpec(JobRef, ModelSpec):
     takes: ClassVar[tuple[str, ...]] = ("model",)
 
     method: Literal["job"]
+    """Names the method."""
     covariate_values: CovariateValues = {}
     """For a model with covariates, the asset to give hazards for. As in that job otherwise."""
 

@@ -11,6 +11,7 @@ class Effect(Output):
     """How many times as fast a component deteriorates with one value as with another, all else being equal."""
 
     covariate: str
+    """The column, or what is worked out from the records."""
     value: str
     """A category, or a high number: the 90th percentile."""
     against: str | None
@@ -18,20 +19,26 @@ class Effect(Output):
     state: str | None
     """The state whose hazard it acts on. Null for the geometric mean over all states."""
     rate_ratio: float
+    """The hazard with `value`, over that with `against`."""
     lower: float
     """Of the 95% interval."""
     upper: float
+    """The upper end of that interval."""
     share: float | None
     """Of the data that are in the category."""
 
 
 class DriftPeriod(Output):
     from_year: float
+    """The period's start, as a calendar year with its fraction."""
     to_year: float
+    """The period's end."""
     rate_ratio: float
     """Against the last period, whose rates the model predicts with. It is the geometric mean over the states."""
     lower: float
+    """The lower end of the 95% interval."""
     upper: float
+    """The upper end of that interval."""
 
 
 class StockDetails(Output):
@@ -54,7 +61,9 @@ class StockDetails(Output):
     rows_fitted: int
     """Fewer than the data hold where a large stock was sampled."""
     prior_job_id: str | None = None
+    """The job that the fit started from, if any."""
     drift: list[DriftPeriod] = []
+    """The pace of deterioration in each period, where the data span several years."""
     effects: list[Effect] = []
     """In a fit or a forecast."""
 
@@ -63,26 +72,36 @@ class Categories(Output):
     """A covariate with a term for each category: 1 or 0, less the category's share."""
 
     kind: Literal["categories"] = "categories"
+    """Names the form of the covariate."""
     name: str
+    """The column, or what is worked out from the records."""
     categories: list[str]
+    """Any other counts as not known."""
     shares: list[float]
+    """Of the data that were fitted, in the same order."""
 
 
 class Quantity(Output):
     """A covariate with one term: its value, held within its range, perhaps logged, centred and scaled."""
 
     kind: Literal["quantity"] = "quantity"
+    """Names the form of the covariate."""
     name: str
+    """The column, or what is worked out from the records."""
     years_since: bool = False
     """Whether the column holds a year, and the value is the time since then."""
     minimum: float
+    """A lower value counts as this."""
     maximum: float
+    """A higher value counts as this."""
     log_offset: float | None
     """Added before the logarithm is taken. Null where none is."""
     centres: list[float]
     """By the state that the component is in. They differ only for what changes with it, such as age."""
     spread: float
+    """The standard deviation that the term is divided by."""
     low: float
+    """The 10th percentile."""
     high: float
     """With `low`, the values that its effect is reported for."""
 
@@ -91,6 +110,7 @@ class StockParameters(Output):
     """Each array is packed as Base64 of little-endian 32-bit floats."""
 
     covariates: list[Categories | Quantity]
+    """In the order of their terms."""
     point: str
     """[state, term + 1]: the coefficients of ln hazard, the intercept first, and last the logits of the skips."""
     factors: str

@@ -15,6 +15,7 @@ class HazardCoefficient(Output):
     """One term of the logarithm of a state's hazard, on the covariate's own scale."""
 
     state: str
+    """The state's label."""
     term: str
     """`intercept`, a column such as `traffic` or `log(traffic)`, or a category such as `material=steel`."""
     estimate: float | None
@@ -24,16 +25,20 @@ class HazardCoefficient(Output):
     lower: float | None
     """Of the 95% Wald interval."""
     upper: float | None
+    """The upper end of that interval."""
 
 
 class FittedCovariate(Output):
     name: str
+    """The column."""
     log: bool = False
+    """Whether its logarithm is taken."""
     categories: list[str] | None = None
     """Of a categorical covariate. The first is the reference."""
     minimum: float | None = None
     """In the data that were fitted."""
     maximum: float | None = None
+    """In the data that were fitted."""
     typical: float | str
     """The median, or the commonest category. In `stock` it is the mean, or `average` for the mix of categories."""
     value: float | str
@@ -111,9 +116,11 @@ class ModelSummary(Output):
     states: list[str]
     """From best to worst. The last one absorbs."""
     scale: RatingScale
+    """The ratings that make up each state."""
     matrix: list[list[float]]
     """Transition probabilities over `step_years`, from the row's state to the column's."""
     step_years: float
+    """The time that one step of the matrix takes."""
     expected_life_years: float | None
     """From new to the last state. Null if that may never be reached."""
     sojourn_years: list[float | None]
@@ -123,19 +130,25 @@ class ModelSummary(Output):
     hazard_intervals: list[tuple[float, float] | None] | None = None
     """95% intervals. Null for a hazard that the data cannot bound."""
     coefficients: list[HazardCoefficient] | None = None
+    """Of ln hazard, for `exponential_hazard` and `aggregate`."""
     covariance: list[list[float]] | None = None
     """Of `coefficients`, in their order. Zero for one with no standard error."""
     covariates: list[FittedCovariate] = []
+    """Those that `covariate_values` can set, with the values for which the model is reported."""
     gaps: list[Gap] | None = None
     """Of `exponential_hazard` with covariates: one for each state but the last."""
     matrix_standard_errors: list[list[float | None]] | None = None
+    """Of `uneven_intervals` and `simple_count`."""
     log_likelihood: float | None = None
+    """Comparable only between fits to the same rows."""
     aic: float | None = None
     """Akaike's criterion. Lower is better, among fits to the same pairs."""
     data: FittedData | None = None
+    """What the model was fitted to."""
     mean_ages_years: list[float | None] | None = None
     """Of `transition_years`: the mean age in each state, observed, assumed or extrapolated."""
     period_years: int | None = None
+    """Of `moment_matching`: the length of each period."""
     period_matrices: list[list[list[float]]] | None = None
     """Of `moment_matching`: the yearly matrix of each period. The last one continues for ever."""
     objective: float | None = None
@@ -145,4 +158,4 @@ class ModelSummary(Output):
     stock_parameters: StockParameters | None = None
     """Of `stock`, in a fit or a forecast: what a later job needs in order to predict. Its form may change."""
     data_by_component: dict[str, FittedData] | None = None
-    """Of `stock`, in a fit or a forecast."""
+    """Of `stock`, in a fit or a forecast: `data` for each component, and under the empty name for all of them."""

@@ -28,6 +28,7 @@ class AggregateSpec(SurveySpec):
     source_fields: ClassVar[tuple[str, ...]] = ("counts", "inspections")
 
     method: Literal["aggregate"]
+    """Names the method."""
     counts: Counts | None = None
     """Rows of `age_years`, `rating` and `count`."""
     inspections: Inspections | None = None

@@ -49,6 +49,7 @@ class ExponentialHazardSpec(PairsSpec):
     """Hazards by maximum likelihood on pairs, with covariates (Tsuda et al.)."""
 
     method: Literal["exponential_hazard"]
+    """Names the method."""
     covariates: Annotated[
         list[Annotated[Covariate, BeforeValidator(_name_as_covariate, json_schema_input_type=Covariate | str)]],
         Field(max_length=MAX_COVARIATES),

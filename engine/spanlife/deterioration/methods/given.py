@@ -30,6 +30,7 @@ class HazardsSpec(ModelSpec):
     """Known rates, in continuous time."""
 
     method: Literal["hazards"]
+    """Names the method."""
     hazards: Annotated[
         list[Annotated[float, Field(ge=0, le=MAX_HAZARD)]], Field(min_length=1, max_length=MAX_STATES - 1)
     ]
@@ -63,9 +64,11 @@ class MatrixSpec(ModelSpec):
     """A known transition matrix."""
 
     method: Literal["matrix"]
+    """Names the method."""
     matrix: Annotated[list[Shares], Field(min_length=2, max_length=MAX_STATES)]
     """From the row's state to the column's, in one step. A row within 0.005 of 1 is rescaled."""
     step_years: StepYears = 1.0
+    """The time that one step of the matrix takes."""
     states: States | None = None
     """From best to worst, or a scale's name. Numbered from 1 by default."""
 

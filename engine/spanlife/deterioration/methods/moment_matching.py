@@ -28,6 +28,7 @@ POOR_FIT_LEVELS = 0.5
 
 class RepairAge(Input):
     age_years: Annotated[float, Field(ge=0.01, le=2000)]
+    """The age at repair."""
     count: Headcount = 1
     """Of the members repaired at that age."""
 
@@ -36,7 +37,9 @@ class MomentMatchingSpec(ModelSpec):
     """Yearly matrices, period by period, that follow the mean and spread implied by ages at repair (Sato et al.)."""
 
     method: Literal["moment_matching"]
+    """Names the method."""
     repair_ages: Annotated[list[RepairAge], Field(min_length=1, max_length=10_000)]
+    """The ages at which members were repaired."""
     levels: Annotated[int, Field(ge=2, le=MAX_STATES)] = 10
     """The states are the levels from 1, which is new, to this."""
     states: States | None = None

@@ -21,6 +21,7 @@ class SimpleCountSpec(PairsSpec):
     """Row shares among the pairs at one interval."""
 
     method: Literal["simple_count"]
+    """Names the method."""
     interval_years: Annotated[int, Field(ge=1, le=100)] | None = None
     """The commonest whole number of years by default."""
 

@@ -57,6 +57,7 @@ class StockSpec(Estimator):
     fits_pairs: ClassVar[bool] = True
 
     method: Literal["stock"]
+    """Names the method."""
     inspections: Inspections
     """Dated records or pairs. One survey serves too, if it has `year_built`."""
     covariates: _Names | None = None

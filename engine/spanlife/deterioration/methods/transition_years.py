@@ -31,6 +31,7 @@ AgeYears = Annotated[float, Field(gt=0, le=2000)]
 
 class AgesInRating(Input):
     rating: Rating
+    """As the owner writes it."""
     count: Headcount
     """Of the members that have this rating."""
     total_age_years: Annotated[float, Field(ge=0, le=1e13)]
@@ -52,6 +53,7 @@ class TransitionYearsSpec(SurveySpec):
     source_fields: ClassVar[tuple[str, ...]] = ("ages", "inspections")
 
     method: Literal["transition_years"]
+    """Names the method."""
     ages: Annotated[_AgeRows | Annotated[CountsRef, DATASET], by_shape(Message("shape.rows_or_dataset"))] | None = None
     """The members' ages by rating, or a `counts` dataset."""
     inspections: Inspections | None = None

@@ -28,7 +28,9 @@ class UnevenIntervalsSpec(PairsSpec):
     """A free one-step matrix by maximum likelihood on pairs at any intervals (Sugisaki et al.)."""
 
     method: Literal["uneven_intervals"]
+    """Names the method."""
     step_years: StepYears = 1.0
+    """The time that one step of the matrix takes."""
     max_drop: Annotated[int, Field(ge=1, le=MAX_STATES)] | None = None
     """The most states that one step can drop. Any number by default."""
 

@@ -24,6 +24,7 @@ def require_few_refits(refits: int, rows: int) -> None:
 
 class BootstrapSettings(Input):
     replicates: Replicates = 200
+    """How many resamples to fit."""
 
     @property
     def refits(self) -> int:
@@ -54,20 +55,25 @@ class LifeSpread(Output):
     replicates: int
     """That could be fitted."""
     median_years: float | None
+    """The median over the refits."""
     lower_years: float | None
     """Of the 95% percentile interval."""
     upper_years: float | None
+    """The upper end of that interval."""
     width_years: float | None
+    """From its lower end to its upper."""
 
 
 class LifeBootstrap(LifeSpread):
     resampled: Literal["assets", "rows"]
     """Whole assets where the data name them, since one asset's pairs are alike."""
     standard_error_years: float | None
+    """The standard deviation over the refits."""
 
 
 class LifeAtSampleSize(LifeSpread):
     pairs: int
+    """The size of each sample."""
 
 
 Contender = Literal["fitted", "no_covariates", "simple_count"]
@@ -81,6 +87,7 @@ class HoldoutScore(Output):
     excess_log_loss: float
     """Over that of the fitted model, so above 0 where the fitted model predicts better."""
     excess_standard_error: float | None
+    """Of `excess_log_loss`."""
     ruled_out: int
     """Pairs that the model gave under one chance in a million. They are scored at that chance."""
 
@@ -89,28 +96,37 @@ class CalibrationBin(Output):
     """Held-out pairs with a like predicted chance of being found in a worse state."""
 
     model: Contender
+    """As in the scores."""
     pairs: int
+    """How many are in the group."""
     predicted: float
+    """Their mean predicted chance."""
     observed: float
+    """The share of them that worsened."""
 
 
 class HoldoutCheck(Output):
     pairs: int
     """Held out and scored. Those that start in the last state are not."""
     assets: int | None
+    """How many were held out, where the data name them."""
     scores: list[HoldoutScore]
+    """One for each model."""
     calibration: list[CalibrationBin]
+    """For each model, by tenths of the predicted chance."""
 
 
 class StateArrival(Output):
     """A point of the expected path."""
 
     state: str
+    """The state's label."""
     years: float | None
     """The sum of the sojourns before this state."""
     lower_years: float | None
     """Of the 95% band: from the bootstrap if there is one, else from the covariance of fitted hazards."""
     upper_years: float | None
+    """The upper end of that interval."""
 
 
 class ObservedShare(Output):
@@ -119,19 +135,27 @@ class ObservedShare(Output):
     age_years: float
     """The mean of a group of ages, where there are many."""
     state: str
+    """The state's label."""
     count: int
+    """How many assets were found in it."""
     observed: float
+    """Their share of the assets of that age."""
     fitted: float
     """From new, with no repair."""
 
 
 class ForecastYear(Output):
     year: int
+    """Counted from the start of the forecast."""
     shares: list[float]
     """In the order of the model's states."""
     mean_score: float
+    """The states' scores, weighted by their shares."""
     mean_score_lower: float | None = None
     """Of the 95% confidence band, in a `condition-forecast` of fitted hazards."""
     mean_score_upper: float | None = None
+    """The upper end of that band."""
     shares_lower: list[float] | None = None
+    """The lower end of the same band for each share."""
     shares_upper: list[float] | None = None
+    """The upper end of the same band for each share."""
