@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
 """Runs Spanlife from this checkout, in an environment that it sets up for itself in .venv.
 
-python3 run.py demo      the example, through the real service
-python3 run.py test      the tests; further words go to pytest
-python3 run.py WORDS     the `spanlife` command
+python3 run.py demo      Runs the examples through the real service.
+python3 run.py test      Runs the tests. Further arguments are passed to pytest.
+
+Other arguments are passed to `spanlife`.
 """
 
 import hashlib
