@@ -44,6 +44,7 @@ class IntervalRule(Input):
     """A cap on the interval of each bridge that meets all of the rule's tests."""
 
     max_months: Months
+    """The longest interval that those bridges may have."""
     name: Annotated[str, StringConstraints(pattern=r"^[^,]+$", max_length=100)] | None = None
     """What `cap_reasons` calls it. `rule_1`, `rule_2` and so on by default."""
     state_or_worse: Rating | None = None

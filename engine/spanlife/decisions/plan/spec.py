@@ -26,7 +26,9 @@ class RiskLimitObjective(Input):
     """The longest interval that keeps the probability of reaching the limit state within a bound."""
 
     type: Literal["risk_limit"]
+    """Names the objective."""
     max_probability: BridgeProbability
+    """The highest accepted chance, from 0 to 1, that a bridge is at the limit by its next inspection."""
     applies_to: Literal["upper_bound", "estimate"] = "upper_bound"
     """Which figure is held within the limit: `probability_upper`, or the best estimate, `probability`."""
 
@@ -41,7 +43,9 @@ class TotalCostObjective(Input):
     """The interval with the least yearly cost of inspections and of time at the limit state unnoticed."""
 
     type: Literal["total_cost"]
+    """Names the objective."""
     inspection_cost: BridgeAmount
+    """The cost of one inspection of the bridge."""
     undetected_cost_per_year: BridgeAmount
     """The cost of one year that the bridge spends at the limit state before an inspection finds it."""
 
@@ -50,6 +54,7 @@ class CapacityObjective(Input):
     """The intervals with the least total time at the limit state unnoticed, for a given number of inspections."""
 
     type: Literal["capacity"]
+    """Names the objective."""
     inspections_per_year: Annotated[float, Field(gt=0, le=1e9)]
     """The most that can be done, as a long-run mean."""
     importance: BridgeAmount = 1.0
@@ -60,6 +65,7 @@ class LegalMinimumObjective(Input):
     """The fewest inspections that the regulation and the caps allow, whatever the risk."""
 
     type: Literal["legal_minimum"]
+    """Names the objective."""
 
 
 _MonthOfYear = Annotated[int, Field(ge=1, le=12)]
@@ -82,6 +88,7 @@ class InspectionPlanRequest(StockRequest):
     objective: Annotated[
         RiskLimitObjective | TotalCostObjective | CapacityObjective | LegalMinimumObjective, Field(discriminator="type")
     ]
+    """How each bridge's interval is chosen, among those that the caps allow."""
     regulation: Annotated[UsNbisRegulation | JapanRegulation, Field(discriminator="name")] | None = None
     """The law that caps each bridge's interval. It also sets the defaults of the fields that say so."""
     allowed_months: Annotated[list[Months], Field(min_length=1, max_length=120)] = Field(default_factory=list)

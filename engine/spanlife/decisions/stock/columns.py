@@ -22,6 +22,7 @@ class ValueFromColumn(Input):
     """A number for each bridge: the latest that its inspections give in a column."""
 
     column: Name
+    """Its name in the dataset, such as `traffic`."""
     values: Annotated[dict[Rating, Money], Field(min_length=1, max_length=1000)] | None = None
     """For a column of classes, the number that each class stands for."""
     factor: Annotated[float, Field(gt=0, le=MAX_AMOUNT)] = 1.0

@@ -16,6 +16,7 @@ class JapanRegulation(Regulation):
     """12 to 60 months. The limit state is III, and a bridge at III or IV is due for repair within five years."""
 
     name: Literal["japan"]
+    """Names the regulation."""
 
     allowed_months: ClassVar[tuple[int, ...]] = (12, 24, 36, 48, 60)
     shortest_cap_months: ClassVar[int] = 60

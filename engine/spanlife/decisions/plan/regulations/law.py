@@ -18,6 +18,7 @@ from spanlife.records.stock import Stock
 
 class Regulation(Input):
     name: str
+    """Names the regulation."""
 
     allowed_months: ClassVar[tuple[int, ...]]
     shortest_cap_months: ClassVar[int]

@@ -33,6 +33,7 @@ class UsNbisRegulation(Regulation):
     """12, 24 or 48 months, by Method 1 of 23 CFR 650.311. The limit state is poor."""
 
     name: Literal["us_nbis"]
+    """Names the regulation."""
     assume_unrecorded_criteria: bool = False
     """Whether to take as met the criteria for 48 months that the data do not record.
 
