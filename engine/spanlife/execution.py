@@ -36,12 +36,12 @@ class Outcome:
 
         return render_report(FinishedJob.of(self), lang)
 
-    def workbook(self) -> bytes:
-        """The key figures, warnings, provenance and tables, as the bytes of an .xlsx file."""
+    def workbook(self, lang: Lang = "en") -> bytes:
+        """The key figures, warnings, provenance and tables, as an .xlsx file's bytes, headed in `en` or `ja`."""
         from spanlife.reports.source import FinishedJob
         from spanlife.reports.workbook import workbook_bytes
 
-        return workbook_bytes(FinishedJob.of(self))
+        return workbook_bytes(FinishedJob.of(self), lang)
 
 
 def execute(analysis: Analysis[Any, Any], request: Input, pins: Pins, progress: Progress) -> Outcome:

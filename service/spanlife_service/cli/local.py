@@ -39,6 +39,7 @@ def run(
     report: Annotated[Path | None, typer.Option(help="Write the HTML report here.")] = None,
     lang: ReportLanguage = "en",
     workbook: Annotated[Path | None, typer.Option(help="Write the Excel workbook here.")] = None,
+    headings: Annotated[Lang, typer.Option(help="The language of the workbook's headings.")] = "en",
     option: Annotated[
         list[str] | None,
         typer.Option(
@@ -60,7 +61,7 @@ def run(
     if report is not None:
         report.write_text(outcome.report(lang), encoding="utf-8")
     if workbook is not None:
-        workbook.write_bytes(outcome.workbook())
+        workbook.write_bytes(outcome.workbook(headings))
 
 
 def _dataset_files(pairs: list[str] | None, own: list[str] | None, shared: dict[str, Any]) -> dict[str, DatasetFiles]:

@@ -71,12 +71,13 @@ def fetch(
     what: Annotated[str, typer.Argument(help="result, report, result.xlsx or tables/NAME.csv")] = "result",
     output: Annotated[Path | None, typer.Option(help="The file to write. A result is printed without it.")] = None,
     lang: Annotated[Lang, typer.Option(help="The language of a report, or of a result's warnings.")] = "en",
+    headings: Annotated[Lang, typer.Option(help="The language of a workbook's headings.")] = "en",
     url: Url = _LOCAL,
 ) -> None:
     """Fetch a job's result, report, workbook or table."""
     with _client(url, lang) as client:
         if output is not None:
-            client.download(job_id, what, output)
+            client.download(job_id, what, output, **{"lang": headings} if what == "result.xlsx" else {})
         elif what == "result":
             display.write_json(client.result(job_id))
         else:

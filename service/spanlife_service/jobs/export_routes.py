@@ -18,7 +18,7 @@ from spanlife_service.jobs.result_routes import TEXT, attachment, result_respons
 from spanlife_service.jobs.routes import JobId
 from spanlife_service.store.database import shared_database, storage_errors
 from spanlife_service.store.parts import unpack_json
-from spanlife_service.web.language import reply_language
+from spanlife_service.web.language import named_language, reply_language
 from spanlife_service.web.routing import StrictRoute
 from spanlife_service.web.scratch import scratch_folder
 from spanlife_service.web.service import Service, ServiceDep
@@ -59,12 +59,15 @@ async def get_report(job_id: JobId, request: Request, service: ServiceDep) -> Re
 async def download_workbook(
     job_id: JobId, folder: Annotated[Path, Depends(_export_folder)], request: Request, service: ServiceDep
 ) -> Response:
-    """The key figures, warnings, provenance and every row of every table, as an Excel workbook."""
-    file = await _export(service, request, _workbook, job_id, folder)
+    """The key figures, warnings, provenance and every row of every table, as an Excel workbook.
+
+    With `?lang=ja`, its sheets and columns have Japanese names. `Accept-Language` does not change them.
+    """
+    file = await _export(service, request, _workbook, job_id, folder, named_language.get())
     return FileResponse(file, headers=attachment(job_id, "result.xlsx"), media_type=XLSX)
 
 
-async def _export(service: Service, request: Request, write: Callable[..., T], job_id: str, option: object) -> T:
+async def _export(service: Service, request: Request, write: Callable[..., T], job_id: str, *options: object) -> T:
     def stop_if_abandoned(_: float) -> None:
         if anyio.from_thread.run(request.is_disconnected):
             raise ClientDisconnect
@@ -74,7 +77,7 @@ async def _export(service: Service, request: Request, write: Callable[..., T], j
     # Only a workbook's time grows with the tables. Large ones wait in a line of their own, and hold up nothing else.
     is_large = write is _workbook and sum(digest["tables"].values()) > _LARGE_WORKBOOK_ROWS
     pool, url = service.large_exporters if is_large else service.exporters, service.database.url
-    return await pool.use(lambda box: box.call(write, url, job_id, option, watch=stop_if_abandoned))
+    return await pool.use(lambda box: box.call(write, url, job_id, *options, watch=stop_if_abandoned))
 
 
 def _stored_job(url: str, job_id: str) -> "FinishedJob":
@@ -95,8 +98,8 @@ def _report(url: str, job_id: str, lang: Lang, _: Progress) -> str:
     return render_report(_stored_job(url, job_id), lang)
 
 
-def _workbook(url: str, job_id: str, folder: Path, _: Progress) -> Path:
+def _workbook(url: str, job_id: str, folder: Path, lang: Lang, _: Progress) -> Path:
     from spanlife.reports.workbook import write_workbook
 
     with storage_errors():
-        return write_workbook(_stored_job(url, job_id), folder)
+        return write_workbook(_stored_job(url, job_id), folder, lang)

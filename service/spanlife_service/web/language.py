@@ -15,6 +15,8 @@ from spanlife_service.problems import BadParameters
 LANGUAGES: dict[str, Lang] = {lang: lang for lang in get_args(Lang)}
 
 reply_language: ContextVar[Lang] = ContextVar("reply_language", default="en")
+named_language: ContextVar[Lang] = ContextVar("named_language", default="en")
+"""From `?lang=` alone: for what programs read by its words, which a browser's preference must not change."""
 
 _RANGE = re.compile(r"\s*([a-z]+|\*)[a-z0-9-]*\s*(?:;\s*q\s*=\s*([01](?:\.[0-9]*)?)\s*)?")
 
@@ -22,6 +24,7 @@ _RANGE = re.compile(r"\s*([a-z]+|\*)[a-z0-9-]*\s*(?:;\s*q\s*=\s*([01](?:\.[0-9]*
 def choose_language(scope: Scope, headers: Headers) -> None:
     """Sets `reply_language`. It takes `lang` out of the query, so that no route has to declare it."""
     reply_language.set(_preferred(headers.get("accept-language", "")[:500]))
+    named_language.set("en")
     if b"lang" not in scope["query_string"] or not scope["path"].startswith("/v1"):
         return
     parts = [part.partition(b"=") for part in scope["query_string"].split(b"&")]
@@ -33,6 +36,7 @@ def choose_language(scope: Scope, headers: Headers) -> None:
         raise BadParameters(Message("request.choose_one", choices=LANGUAGES), "lang")
     if asked:
         reply_language.set(LANGUAGES[asked[0]])
+        named_language.set(LANGUAGES[asked[0]])
 
 
 @lru_cache(maxsize=256)
