@@ -15,9 +15,10 @@ US_HAZARDS = np.array([0.30, 0.09, 0.026, 0.016, 0.014, 0.03, 0.02])
 JAPAN_HAZARDS = np.array([0.04, 0.006, 0.003])
 """Assumed yearly rates of leaving the grades I to III."""
 NBI_RATINGS = ("DECK_COND_058", "SUPERSTRUCTURE_COND_059", "SUBSTRUCTURE_COND_060", "CULVERT_COND_062")
-WATERS = """Alder Antelope Aspen Badger Bear Beaver Birch Bitter Cedar Clear Cottonwood Crow Deer Dry Eagle Elk Fox Goose
-Horse Lodgepole Mill Otter Owl Pine Plum Rock Sage Salt Sand Spring Willow Wolf""".split()  # noqa: SIM905
-PLACES = "青葉 朝霧 石畳 岩清水 梅ノ木 大沢 柿ノ木 笠松 桐山 栗原 小倉 桜 笹川 清水 杉沢 滝ノ口 竹原 椿 天神 中島".split()  # noqa: SIM905
+WATERS = """Alder Antelope Aspen Badger Bear Beaver Birch Bitter Cedar Clear Cottonwood Crow Deer Dry Eagle Elk Fox
+Goose Horse Lodgepole Mill Otter Owl Pine Plum Rock Sage Salt Sand Spring Willow Wolf""".split()  # noqa: SIM905
+PLACES = """青葉 朝霧 石畳 岩清水 梅ノ木 大沢 柿ノ木 笠松 桐山 栗原
+小倉 桜 笹川 清水 杉沢 滝ノ口 竹原 椿 天神 中島""".split()  # noqa: SIM905
 PARTS = ("", "上", "下", "新", "東", "西", "南", "北", "中", "奥")
 
 

@@ -22,7 +22,8 @@ def test_an_old_job_is_exported_after_its_dataset_is_gone(service, name):
     ok(service.http.delete(f"/v1/datasets/{name}"))
 
     report = service.http.get(f"/v1/jobs/{job_id}/report", params={"lang": "ja"})
-    book = service.http.get(f"/v1/jobs/{job_id}/result.xlsx")
+    book = service.http.get(f"/v1/jobs/{job_id}/result.xlsx", headers={"Accept-Language": "ja"})
+    japanese = service.http.get(f"/v1/jobs/{job_id}/result.xlsx", params={"lang": "ja"})
 
     assert report.headers["content-type"] == "text/html; charset=utf-8"
     assert report.headers["content-security-policy"] == CONTENT_SECURITY_POLICY
@@ -30,6 +31,7 @@ def test_an_old_job_is_exported_after_its_dataset_is_gone(service, name):
     assert all(fact in Page(report.text).text["provenance"] for fact in (job_id, name, stored["sha256"]))
     assert book.headers["content-disposition"] == f'attachment; filename="{job_id}-result.xlsx"'
     assert ("optimal_interval_years", years) in openpyxl.load_workbook(io.BytesIO(book.content))["key_figures"].values
+    assert ("最適点検間隔（年）", years) in openpyxl.load_workbook(io.BytesIO(japanese.content))["主要指標"].values
     assert problem(service.http.get(f"/v1/jobs/{job_id}/report?lang=fr"), 422)["errors"][0]["parameter"] == "lang"
 
 

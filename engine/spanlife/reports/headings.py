@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from spanlife.messages import Lang
-from spanlife.reports.language import packaged_text
+from spanlife.reports.language import Language, glossary, packaged_text
 
 
 @cache
@@ -23,6 +23,11 @@ class Headings:
 
     def sheet(self, table: str) -> str:
         return self._translated("sheets", table, self.analysis)
+
+    def figure(self, name: str) -> str:
+        if self.lang != "en" and name in glossary()["figures"]:
+            return Language(self.lang).term("figures", name)
+        return self._translated("columns", name, self.analysis)
 
     def columns(self, table: str, names: Iterable[str]) -> list[str]:
         """Two columns that would get one heading have their own names after it."""

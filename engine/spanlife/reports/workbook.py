@@ -76,7 +76,7 @@ def _add_notes(book: "_Book", job: FinishedJob, sheets: list[_Sheet], headings: 
     if changes:
         provenance.append((say("Changes", "前回からの変化"), say(changes["summary"], changes_of(job, say)[0])))
     warnings = [(notice.code, notice.message, notice.text("ja"), notice.severity) for notice in job.warnings]
-    named = [(say(name, say.term("figures", name)), value) for name, value in figures.items()]
+    named = [(headings.figure(name), value) for name, value in figures.items()]
     book.add_notes("key_figures", {"figure": 36, "value": 24}, named)
     book.add_notes("warnings", {"code": 28, "message": 80, "説明": 70, "severity": 12}, warnings)
     book.add_notes("provenance", {"item": 24, "value": 110}, provenance)
