@@ -86,6 +86,15 @@ class ConditionShare(Output):
     """Their share by deck area. Null if no bridge has one."""
 
 
+class EarlierCondition(Output):
+    """The stock as it was last rated by the end of a year, with the bridges that have gone since."""
+
+    year: int
+    """A calendar year."""
+    condition: list[ConditionShare]
+    """Good, fair and poor."""
+
+
 class CapCount(Output):
     cap: str
     """A criterion of the regulation, a rule, or `max_months`."""
@@ -278,6 +287,8 @@ class InspectionPlanResult(AnalysisResult):
     """Each component's model and limit state."""
     condition: list[ConditionShare] = []
     """The good, fair and poor shares of the stock."""
+    earlier_condition: list[EarlierCondition] = []
+    """For up to ten earlier years, the oldest first. Empty where the data hold only one round of inspections."""
     caps: list[CapCount] = []
     """How many bridges each legal criterion and rule applies to."""
     calendar: PlanCalendar | None = None

@@ -8,6 +8,7 @@ from spanlife.decisions.plan.assets import assets_table, urgent_table
 from spanlife.decisions.plan.backtest import backtest
 from spanlife.decisions.plan.calendar.study import levelled_calendar
 from spanlife.decisions.plan.choice import choose
+from spanlife.decisions.plan.forecast import forecast_table
 from spanlife.decisions.plan.notices import (
     capacity_warnings,
     law_warnings,
@@ -19,7 +20,6 @@ from spanlife.decisions.plan.policies import Policies, present_months
 from spanlife.decisions.plan.reasons import reasons_table, with_reasons
 from spanlife.decisions.plan.result import (
     CapCount,
-    ConditionShare,
     InspectionPlanResult,
     PlannedComponent,
     PlanSummary,
@@ -30,9 +30,9 @@ from spanlife.decisions.plan.roster import Roster
 from spanlife.decisions.plan.rules import Cap
 from spanlife.decisions.plan.spec import InspectionPlanRequest
 from spanlife.decisions.plan.tables import summary_tables
+from spanlife.decisions.plan.trend import earlier_condition, present_condition
 from spanlife.decisions.stock.inventory import date_of_data
 from spanlife.decisions.stock.models import Component, modelled_components, stock_of
-from spanlife.records.condition import CONDITION_CLASSES
 
 
 def plan(request: InspectionPlanRequest, progress: Progress) -> InspectionPlanResult:
@@ -60,7 +60,8 @@ def plan(request: InspectionPlanRequest, progress: Progress) -> InspectionPlanRe
         capacity=choice.capacity,
         urgent=[UrgentAsset(**row) for row in urgent.iter_rows(named=True)],
         components=[_described(component, roster) for component in components],
-        condition=_condition(roster, assets),
+        condition=present_condition(roster),
+        earlier_condition=earlier_condition(roster, data_as_of),
         caps=[_counted(cap, roster) for cap in roster.caps],
         calendar=calendar.summary,
         skill=skill,
@@ -78,9 +79,8 @@ def plan(request: InspectionPlanRequest, progress: Progress) -> InspectionPlanRe
             *(each for component in components for each in component.warnings),
         ],
     )
-    return result.with_tables(
-        {**tables, "urgent": urgent, **summary_tables(result), "calendar": calendar.table, "reasons": reasons}
-    )
+    details = {"calendar": calendar.table, "reasons": reasons, "forecast": forecast_table(roster, assets)}
+    return result.with_tables({**tables, "urgent": urgent, **summary_tables(result), **details})
 
 
 def _summary(figures: PolicyFigures, tables: dict[str, pl.DataFrame]) -> PlanSummary:
@@ -88,25 +88,6 @@ def _summary(figures: PolicyFigures, tables: dict[str, pl.DataFrame]) -> PlanSum
     flagged = tables["assets"].select(*flags, not_in_latest_upload=~pl.col("in_latest_upload"))
     sizes = {name: table.height for name, table in tables.items()}
     return PlanSummary(**dict(figures), **sizes, **flagged.sum().row(0, named=True))
-
-
-def _condition(roster: Roster, assets: pl.DataFrame) -> list[ConditionShare]:
-    standing, areas = (
-        ~roster.left_inventory,
-        np.nan_to_num(roster.stock.numbers("deck_area_m2")[roster.bridges]).clip(min=0),
-    )
-    whole = areas[standing].sum()
-    return [
-        ConditionShare(
-            condition=name,
-            assets=int(own.sum()),
-            share=own.sum() / standing.sum(),
-            deck_area_m2=areas[own].sum() if whole else None,
-            deck_area_share=areas[own].sum() / whole if whole else None,
-        )
-        for name in (CONDITION_CLASSES if standing.any() else ())
-        for own in [standing & (assets["condition"] == name).to_numpy()]
-    ]
 
 
 def _counted(cap: Cap, roster: Roster) -> CapCount:
