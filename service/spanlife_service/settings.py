@@ -34,6 +34,8 @@ class Settings(BaseSettings):
     job_memory_mb: Annotated[int, Field(gt=0)] = 4096
     max_waiting_jobs: Annotated[int, Field(gt=0)] = 1000
     retention_days: Annotated[float, Field(gt=0, le=36_500)] | None = None
+    map_tiles: str | None = None
+    map_credit: str = ""
     log_level: Annotated[str, Field(pattern="(?i)^(debug|info|warning|error)$")] = "info"
 
     @field_validator("database_url")
@@ -63,6 +65,16 @@ class Settings(BaseSettings):
         if (first := path[1:].partition("/")[0]) in _OWN_PATHS:
             raise ValueError(Message("setting.root_path_taken", name=first))
         return path
+
+    @field_validator("map_tiles")
+    @classmethod
+    def _check_map_tiles(cls, address: str | None) -> str | None:
+        """Its origin goes into the console's Content-Security-Policy."""
+        if address is not None:
+            well_formed = re.fullmatch(r"https?://[A-Za-z0-9.-]+(:\d{1,5})?/\S+", address, re.ASCII)
+            if not well_formed or set(re.findall(r"\{(.*?)\}", address)) != {"z", "x", "y"}:
+                raise ValueError(Message("setting.bad_map_tiles"))
+        return address
 
     @property
     def sqlite_file(self) -> Path:

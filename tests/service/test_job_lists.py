@@ -32,6 +32,7 @@ def test_a_list_shows_the_label_the_datasets_and_the_key_figures(service, name):
     assert job["datasets"] == [{"name": name, "version": 1, "sha256": stored["sha256"]}]
     (listed,) = service.rows("/v1/jobs", label=label)
     assert listed == service.job(job["id"]) == ok(submit(label))
+    assert [service.rows("/v1/jobs", dataset=one) for one in (name, f"{name}-other")] == [[listed], []]
     assert (listed["datasets"], listed["key_figures"]) == (job["datasets"], result["key_figures"])
     assert "Idempotency-Key" in problem(submit("another"), 422)["detail"]
     for bad in ("x" * 201, "a\0b"):

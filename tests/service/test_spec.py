@@ -49,7 +49,7 @@ def test_the_example_of_every_route_runs_and_its_reply_fits_the_spec(spec, tmp_p
                 p["name"]: p["examples"]["example"]["value"] for p in about.get("parameters", ()) if "examples" in p
             }
             examples["job_id"] = job_id
-            if path.endswith(".geojson"):
+            if path.endswith((".geojson", "/map")):
                 continue  # The example's tables have no place. test_table_routes.py has one that does.
             if path == "/v1/schedules/{name}/result":
                 service.ended(ok(service.http.get("/v1/schedules/nightly"))["last_job"]["id"])

@@ -2,14 +2,20 @@
 
 import hashlib
 import json
+from importlib.resources import files
 from pathlib import Path
+from typing import Literal
+from urllib.parse import urlsplit
 
 from fastapi import APIRouter, Response
 from fastapi.responses import HTMLResponse, JSONResponse
 
 from spanlife.messages import Message
+from spanlife.reports.language import glossary
+from spanlife_service.console.outlines import Detail, outlines
 from spanlife_service.examples import Example, all_examples
 from spanlife_service.problems import NotFound
+from spanlife_service.web.service import ServiceDep
 
 router = APIRouter(tags=["console"])
 
@@ -24,7 +30,6 @@ _POLICY = (
     "require-trusted-types-for 'script'",
     # A report that is opened from a blob inherits this policy, and its styles and charts are inline.
     "style-src 'self' 'unsafe-inline'",
-    "img-src 'self' data:",
     "connect-src 'self'",
     "base-uri 'none'",
     "form-action 'none'",
@@ -40,9 +45,11 @@ class ListedExample(Example):
 
 
 @router.get("/", response_class=HTMLResponse)
-def get_console() -> Response:
+def get_console(service: ServiceDep) -> Response:
     """The console, for a web browser."""
-    headers = _FRESH | {"Content-Security-Policy": "; ".join(_POLICY), "Referrer-Policy": "no-referrer"}
+    tiles = service.settings.map_tiles
+    images = "img-src 'self' data:" + (" {}://{}".format(*urlsplit(tiles)[:2]) if tiles else "")
+    headers = _FRESH | {"Content-Security-Policy": "; ".join((*_POLICY, images)), "Referrer-Policy": "no-referrer"}
     return HTMLResponse((_STATIC / "index.html").read_bytes(), headers=headers)
 
 
@@ -53,11 +60,33 @@ def get_static_file(name: str) -> Response:
     return Response(_FILES[name].read_bytes(), headers=_FRESH, media_type=_MEDIA_TYPES[_FILES[name].suffix])
 
 
+@router.get("/console/leaflet/{name}", include_in_schema=False)
+def get_map_library(name: Literal["leaflet-src.esm.js", "leaflet.css"]) -> Response:
+    content = (files("xstatic.pkg.leaflet") / "data" / name).read_bytes()
+    return Response(content, headers=_FRESH, media_type=_MEDIA_TYPES[Path(name).suffix])
+
+
 @router.get("/console/ja.json", include_in_schema=False)
 def get_japanese() -> Response:
     """Every feature's dictionary in one reply."""
     dictionaries = [json.loads(file.read_bytes()) for file in sorted(_STATIC.glob("ja/*.json"))]
     return JSONResponse({english: text for one in dictionaries for english, text in one.items()}, headers=_FRESH)
+
+
+@router.get("/console/terms.json", include_in_schema=False)
+def get_terms() -> Response:
+    """The reports' own terms, so that a page and its report call a thing the same."""
+    return JSONResponse(glossary(), headers=_FRESH)
+
+
+@router.get("/console/map.json", include_in_schema=False)
+def get_map_settings(service: ServiceDep) -> Response:
+    return JSONResponse({"tiles": service.settings.map_tiles, "credit": service.settings.map_credit}, headers=_FRESH)
+
+
+@router.get("/console/outlines/{detail}", include_in_schema=False)
+def get_outlines(detail: Detail) -> Response:
+    return Response(outlines(detail), headers={"Cache-Control": "max-age=86400"}, media_type="application/octet-stream")
 
 
 @router.get("/console/examples", include_in_schema=False)

@@ -40,6 +40,8 @@ class JobsQuery(NumberPageQuery):
     """Only jobs of this analysis."""
     schedule: DatasetName | None = None
     """Only the runs of this schedule."""
+    dataset: DatasetName | None = None
+    """Only jobs that use a version of this dataset."""
     label: Label | None = None
     """Only jobs with exactly this label."""
 
@@ -57,7 +59,7 @@ def list_jobs(query: Annotated[JobsQuery, Query()], service: ServiceDep) -> Page
     if query.analysis is not None:
         with located("analysis"):
             find_analysis(query.analysis)
-    wanted = query.model_dump(include={"status", "analysis", "schedule", "label"}, exclude_none=True)
+    wanted = query.model_dump(include={"status", "analysis", "schedule", "dataset", "label"}, exclude_none=True)
     before = None if query.cursor is None else int(query.cursor)
     found = store.list_jobs(service.database, wanted, before, query.limit + 1)
     return page_of([(position, job.in_language(reply_language.get())) for position, job in found], query.limit)

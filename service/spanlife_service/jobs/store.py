@@ -9,7 +9,7 @@ from spanlife.messages import Message
 from spanlife_service.datasets.store import purge_unused
 from spanlife_service.problems import InUse, JobEnded, JobPending, NotFound
 from spanlife_service.store.database import Database, now, take_lock
-from spanlife_service.store.tables import jobs, schedules
+from spanlife_service.store.tables import dataset_versions, job_datasets, jobs, schedules
 from spanlife_service.webhooks.outbox import announce
 
 JOB_COLUMNS = [jobs.c[name] for name in Job.model_fields]
@@ -45,10 +45,16 @@ def pending_among(database: Database, ids: Collection[str]) -> set[str]:
 
 def list_jobs(database: Database, wanted: dict[str, str], before: int | None, limit: int) -> list[tuple[int, Job]]:
     """Newest first, each after its position."""
-    query = sa.select(jobs.c.position, *JOB_COLUMNS).filter_by(**wanted).order_by(jobs.c.position.desc()).limit(limit)
+    tests = (_uses(value) if name == "dataset" else jobs.c[name] == value for name, value in wanted.items())
+    query = sa.select(jobs.c.position, *JOB_COLUMNS).where(*tests).order_by(jobs.c.position.desc()).limit(limit)
     with database.read() as connection:
         rows = connection.execute(query if before is None else query.where(jobs.c.position < before)).mappings()
         return [(row["position"], Job.model_validate(dict(row))) for row in rows]
+
+
+def _uses(dataset: str) -> sa.ColumnElement[bool]:
+    users = sa.select(job_datasets.c.job_id).join(dataset_versions).where(dataset_versions.c.name == dataset)
+    return jobs.c.id.in_(users)
 
 
 def cancel_job(database: Database, job_id: str) -> Job:

@@ -12,7 +12,7 @@ import polars as pl
 
 from spanlife.core.errors import InvalidInput, located
 from spanlife.messages import Message
-from spanlife_service.rows.query import RowQuery
+from spanlife_service.rows.query import RowChoice
 
 _ID_OR_NAME = re.compile(r"(.*_)?(id|name)|element|event|site|source", re.IGNORECASE)
 _COMPARISON = re.compile(r"\s*([<>≤≥＜＞≦≧]|!=)")
@@ -20,7 +20,7 @@ _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,12}(\.[0-9]+)?")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
 
-def condition(schema: pl.Schema, query: RowQuery, occurs: Callable[[pl.Expr], bool]) -> pl.Expr | None:
+def condition(schema: pl.Schema, query: RowChoice, occurs: Callable[[pl.Expr], bool]) -> pl.Expr | None:
     """What a row must meet, or None if every row does. `occurs` says whether any row of the table meets a test."""
     options: dict[str, list[pl.Expr]] = {}
     with located("filter"):

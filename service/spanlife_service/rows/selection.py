@@ -12,7 +12,7 @@ import polars as pl
 from spanlife.core.errors import InvalidInput
 from spanlife.messages import Message
 from spanlife_service.rows.conditions import cells_of, condition
-from spanlife_service.rows.query import RowQuery
+from spanlife_service.rows.query import RowChoice, RowQuery
 
 if TYPE_CHECKING:
     from spanlife_service.store.parts import Stored
@@ -29,18 +29,24 @@ _SENT_AT_ONCE = 20_000
 class Selection:
     """Raises InvalidInput at once for a query that does not fit the table."""
 
-    def __init__(self, table: "Stored", query: RowQuery) -> None:
+    def __init__(self, table: "Stored", query: RowChoice) -> None:
         self._table = table
         self.schema = table.schema()
         self._condition = condition(self.schema, query, lambda test: any(map(len, self._scan(0, test, []))))
-        self._sort, self._falling = query.sort or None, False
-        if query.sort and query.sort not in self.schema:
-            self._sort, self._falling = query.sort[1:], True
-            if not query.sort.startswith("-") or self._sort not in self.schema:
-                raise InvalidInput(Message("filter.bad_sort", text=query.sort, columns=list(self.schema)), "sort")
+        sort = query.sort if isinstance(query, RowQuery) else None
+        self._sort, self._falling = sort or None, False
+        if sort and sort not in self.schema:
+            self._sort, self._falling = sort[1:], True
+            if not sort.startswith("-") or self._sort not in self.schema:
+                raise InvalidInput(Message("filter.bad_sort", text=sort, columns=list(self.schema)), "sort")
 
     def count(self) -> int:
         return sum(map(len, self._scan(0, self._condition, []))) if self.schema else 0
+
+    def columns(self, names: dict[str, str]) -> pl.DataFrame:
+        """A few columns of all the rows, in the table's order. `names` gives each new name its column."""
+        wanted = [cells_of(self.schema, column).alias(name) for name, column in names.items()]
+        return pl.concat(self._scan(0, self._condition, wanted)).drop(ROW)
 
     def first(self, count: int, from_row: int | None) -> pl.DataFrame:
         """Up to `count` rows, each with its `ROW`, starting where the stored row `from_row` stands in the order."""

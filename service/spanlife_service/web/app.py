@@ -13,7 +13,7 @@ from spanlife.analyses.registry import ANALYSES
 from spanlife.version import __version__
 from spanlife_service.console import routes as console_routes
 from spanlife_service.datasets import routes as dataset_routes
-from spanlife_service.jobs import export_routes, result_routes, submit_routes
+from spanlife_service.jobs import export_routes, map_routes, result_routes, submit_routes
 from spanlife_service.jobs import routes as job_routes
 from spanlife_service.problems import Forbidden, Unauthorized, Unavailable
 from spanlife_service.schedules import routes as schedule_routes
@@ -43,7 +43,15 @@ def create_app(lifespan: Lifespan[FastAPI] | None = None) -> FastAPI:
         exception_handlers=dict.fromkeys((RequestValidationError, HTTPException), _handle),
     )
     app.add_middleware(Gateway)
-    for routes in (job_routes, submit_routes, result_routes, export_routes, dataset_routes, schedule_routes):
+    for routes in (
+        job_routes,
+        submit_routes,
+        result_routes,
+        map_routes,
+        export_routes,
+        dataset_routes,
+        schedule_routes,
+    ):
         app.include_router(routes.router, responses=documented(Unauthorized, Forbidden, Refused, Unavailable))
     app.include_router(operations.router)
     app.include_router(console_routes.router)
