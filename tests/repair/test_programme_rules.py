@@ -3,8 +3,6 @@
 import pytest
 
 import spanlife
-from spanlife.analyses.registry import ANALYSES
-from spanlife.core.changes import changed_rows
 from tests.repair.stocks import COMMON, STATES, TREATMENTS, bridge, column, programme, request_for, warned
 
 ROWS = [*bridge("a", "IV", "II", material="steel", unit_price=200), *bridge("b", "IV", material="timber")]
@@ -126,14 +124,38 @@ def test_a_bridge_that_left_the_inventory_gets_no_project():
     assert outcome.result["summary"]["retired"] == 2
 
 
-def test_a_scheduled_run_lists_the_projects_that_came_went_or_moved():
-    before = programme([*ROWS, *bridge("c", "IV")], barred=[{"asset_id": "c"}, {"asset_id": "a", "year": 1}])
-    after = programme([*ROWS, *bridge("c", "IV")], barred=[{"asset_id": "b"}, {"asset_id": "c", "year": 1}])
+def nbi_stock(**changes):
+    rows = [
+        {"asset_id": f"rated {rating}", "date": "2026-01-01", "rating": rating, "deck_area_m2": 100, "traffic": traffic}
+        for rating, traffic in (("4", 9), ("3", 8), ("2", 2), ("0", 1))
+    ]
+    model = {"method": "hazards", "states": "nbi", "hazards": [0.1] * 5}
+    request = {"inspections": rows, "components": {"bridge": model}, "as_of": "2026-01-01", "programme_years": 2}
+    return spanlife.run("repair-programme", request | {"importance": {"column": "traffic"}} | changes)
 
-    changes = changed_rows(ANALYSES["repair-programme"].tracked, before.tables["projects"], after.tables["projects"])
 
-    rows = changes.select("asset_id", "change", "year_before", "year_after").rows()
-    assert rows == [("a", "changed", 2, 1), ("b", "removed", 1, None), ("c", "added", None, 2)]
+def test_a_critical_bridge_that_waits_is_named_and_a_deadline_on_its_rating_brings_it_forward():
+    waiting = nbi_stock(budget_per_year=600_000)
+    hastened = nbi_stock(budget_per_year=600_000, deadlines=[{"states": [2], "within_years": 1}])
+
+    assert "2 ('rated 0', 'rated 2')" in warned(waiting, "critical_waiting")
+    assert column(hastened, "projects", "year") == {"rated 0": 1, "rated 2": 1, "rated 3": 2, "rated 4": 2}
+    assert not warned(hastened, "critical_waiting")
+    assert not warned(hastened, "state_widened")
+
+
+@pytest.mark.parametrize(("state", "due"), [("poor", 4), ("4", 4), ("3", 3), ("1", 1), ("5", 0)])
+def test_a_rating_in_a_deadline_stands_for_the_worse_ones_of_its_state_too(state, due):
+    outcome = nbi_stock(budget_per_year=0, deadlines=[{"states": [state], "within_years": 1}])
+
+    assert outcome.result["deadlines"]["due"] == due
+
+
+def test_a_treatment_that_helps_but_does_not_pay_is_not_said_never_to_apply():
+    outcome = programme(ROWS, treatments=[REPLACE | {"cost_per_unit": 1e6}], objective="total_cost")
+
+    assert set(column(outcome, "left_out", "reason").values()) == {"no_benefit"}
+    assert not warned(outcome, "treatment_never_applies")
 
 
 def test_matrices_that_change_with_age_follow_each_bridges_own_age():

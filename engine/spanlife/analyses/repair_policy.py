@@ -19,9 +19,12 @@ ANALYSIS = Analysis(
     result=RepairPolicyResult,
     run=run,
     example={
+        "inspections": [
+            {"asset_id": "mill-creek", "date": "2023-05-12", "rating": "II", "deck_area_m2": 310},
+            {"asset_id": "north-ramp", "date": "2022-10-03", "rating": "III", "deck_area_m2": 120},
+        ],
         "components": {"bridge": {"method": "hazards", "states": "japan", "hazards": [0.06, 0.04, 0.02]}},
         "treatments": "japan",
-        "size": 140,
         "as_of": "2025-04-01",
     },
 )

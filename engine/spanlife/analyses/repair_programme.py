@@ -32,5 +32,8 @@ ANALYSIS = Analysis(
         "deadlines": [{"states": ["III", "IV"], "within_years": 5}],
         "as_of": "2025-04-01",
     },
-    tracked=TrackedTable("projects", "asset_id", ("year", "treatment")),
+    # A project of year 3 has not moved if it is in year 2 of a run one year later.
+    tracked=TrackedTable(
+        "projects", "asset_id", ("calendar_year", "treatment"), beside=("year",), carried_in="previous"
+    ),
 )

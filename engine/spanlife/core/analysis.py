@@ -37,6 +37,14 @@ class TrackedTable:
     name: str
     key: str
     columns: tuple[str, ...]
+    beside: tuple[str, ...] = ()
+    """Columns that are shown for a row that changed, but are no change by themselves."""
+    carried_in: str | None = None
+    """A field of the request that takes the last run's `key` and `columns`, unless the schedule gives it."""
+
+    @property
+    def shown(self) -> tuple[str, ...]:
+        return (*self.beside, *self.columns)
 
 
 RequestT = TypeVar("RequestT", bound=AnalysisRequest)

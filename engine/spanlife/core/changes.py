@@ -84,7 +84,7 @@ def changed_rows(tracked: TrackedTable, before: "pl.DataFrame", after: "pl.DataF
     import polars as pl
 
     def side(table: pl.DataFrame, when: str) -> pl.DataFrame:
-        columns = (pl.col(name).alias(f"{name}_{when}") for name in tracked.columns)
+        columns = (pl.col(name).alias(f"{name}_{when}") for name in tracked.shown)
         return table.select(tracked.key, *columns, pl.lit(True).alias(when))
 
     joined = side(before, "before").join(side(after, "after"), on=tracked.key, how="full", coalesce=True)
@@ -99,7 +99,7 @@ def changed_rows(tracked: TrackedTable, before: "pl.DataFrame", after: "pl.DataF
         .when(differs)
         .then(pl.lit("changed"))
     )
-    paired = [f"{name}_{when}" for name in tracked.columns for when in ("before", "after")]
+    paired = [f"{name}_{when}" for name in tracked.shown for when in ("before", "after")]
     return joined.select(tracked.key, change.alias("change"), *paired).drop_nulls("change").sort(tracked.key)
 
 

@@ -88,5 +88,6 @@ def _change_tables(job: FinishedJob, say: Language) -> Iterator[Table]:
     for column in tracked:
         name, _, when = column.rpartition("_")
         heading = say.term("figures", name) + say(": ", "：") + (before if when == "before" else after)
-        columns.append(Column(column, heading, say.terms("statuses") if name == "status" else value))
+        shown = say.terms("statuses") if name == "status" else str if name == "calendar_year" else value
+        columns.append(Column(column, heading, shown))
     yield Table(say("Bridges that changed", "変化のあった橋梁"), columns, rows.to_dicts(), "changes")

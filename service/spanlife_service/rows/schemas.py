@@ -80,7 +80,7 @@ def _changes(analysis: str, tracked: TrackedTable, followed: DeclaredTable) -> D
         tracked.key: f"{followed.type_of(tracked.key)}: As in the table `{tracked.name}`.",
         "change": "string: `added`, `removed` or `changed`.",
     }
-    for name in tracked.columns:
+    for name in tracked.shown:
         columns[f"{name}_before"] = f"{followed.type_of(name)}: Its `{name}` in the last successful run."
         columns[f"{name}_after"] = f"{followed.type_of(name)}: Its `{name}` in this run."
     about = f"Only a scheduled run has it. There is one for each row of `{tracked.name}` that came, went or changed."

@@ -1,16 +1,31 @@
-"""Adds to a scheduled run's result what changed since the schedule's last successful one."""
+"""Sets a scheduled run beside the schedule's last successful one: what it starts from, and what changed."""
 
 from dataclasses import replace
+from typing import Any
 
 import sqlalchemy as sa
 
 from spanlife.analyses.registry import find_analysis
+from spanlife.core.analysis import Analysis
 from spanlife.core.changes import FIRST_RUN, changed_rows, compare
 from spanlife.execution import Outcome
 from spanlife_service.jobs.results import result_table
 from spanlife_service.schedules.store import last_success
 from spanlife_service.store.database import Database
 from spanlife_service.store.tables import jobs
+
+
+def with_last_rows(database: Database, schedule: str, analysis: Analysis[Any, Any], request: Any) -> Any:
+    """`request` is JSON. It is returned as it is, unless the analysis starts from its last run."""
+    tracked = analysis.tracked
+    if not tracked or not tracked.carried_in or request.get(tracked.carried_in) is not None:
+        return request
+    with database.read() as connection:
+        previous = last_success(connection, schedule, analysis.name)
+    if not previous:
+        return request
+    rows = result_table(database, previous.id, tracked.name).whole().select(tracked.key, *tracked.columns)
+    return request | {tracked.carried_in: rows.to_dicts()}
 
 
 def with_changes(database: Database, job_id: str, schedule: str, outcome: Outcome) -> Outcome:

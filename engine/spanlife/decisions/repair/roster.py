@@ -54,6 +54,15 @@ class Roster:
         """0 where it is not known."""
         return np.asarray(np.nan_to_num(self.stock.numbers(DECK_AREA)).clip(min=0))
 
+    @cached_property
+    def severity(self) -> Floats:
+        """`worst`, with a fraction that orders the ratings within a state."""
+        return np.asarray(np.max([self.stock.severity(component.ratings) for component in self.components], axis=0))
+
+    @cached_property
+    def uncertain(self) -> Flags:
+        return np.asarray(np.any([c.uncertain & c.ratings.rated for c in self.components], axis=0))
+
     def amounts(self, given: float | ValueFromColumn) -> Floats:
         """NaN where a bridge has none that can serve."""
         if isinstance(given, ValueFromColumn):

@@ -11,7 +11,8 @@ from spanlife.decisions.repair.treatments import ALL, WORST, ProgrammeTreatment,
 from spanlife.decisions.stock.columns import ValueFromColumn, attribute_columns, require_column
 from spanlife.decisions.stock.scope import Scope, scope_of
 from spanlife.messages import Message
-from spanlife.records.scales import NAMED_SCALES, RatingScale
+from spanlife.records.condition import severity_of
+from spanlife.records.scales import NAMED_SCALES, RatingScale, as_number
 
 _NBI_COMPONENTS = ("deck", "superstructure", "substructure", "culvert")
 """An agency's list of treatments may name any of these, though the stock in hand has no culvert, say."""
@@ -69,6 +70,14 @@ class Terms:
     def states(self, given: Iterable[str], *place: str | int) -> list[int]:
         return sorted({self.state(state, *place, index) for index, state in enumerate(given)})
 
+    def span(self, given: str, *place: str | int) -> tuple[int, float]:
+        """The state, and the least severity that is meant: all of the state, unless it has several numbered ratings."""
+        if given not in self.labels and (state := self.scale.index_of(given)) is not None:
+            numbers = {as_number(rating) for rating in self.scale.states[state].ratings} - {None}
+            if len(numbers) > 1 and as_number(given) in numbers:
+                return state, severity_of(given, self.scale)
+        return (state := self.state(given, *place)), state
+
     def keyed_states(self, given: Mapping[str, object]) -> dict[str, int]:
         """The state of each key. Two ratings of one state must agree."""
         states = {key: self.state(key, key) for key in given}
@@ -85,6 +94,12 @@ class Terms:
         if name not in (names := [work.name for work in self.works]):
             raise InvalidInput(Message("repair.unknown_treatment", name=name, known=names), *place)
         return names.index(name)
+
+    @property
+    def critical(self) -> float:
+        """The severity from which a bridge needs action at once: an NBI rating of 2, and otherwise the last state."""
+        is_nbi = self.scale.index_of("9") == 0 and self.scale.index_of("2")
+        return severity_of("2", self.scale) if is_nbi else len(self.labels) - 1
 
     def _starter(self, request: RepairRequest) -> Starter | None:
         if request.treatments is not None and not isinstance(request.treatments, str):

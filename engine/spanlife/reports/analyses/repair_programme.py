@@ -194,6 +194,14 @@ def _policy(words: Words) -> Iterator[Fact]:
             say("Decided beforehand", "事前の指定"),
             say(f"{committed:,} committed, {barred:,} barred", f"確定済み{committed:,}件、禁止{barred:,}件"),
         )
+    if (kept := result["summary"]["kept"]) is not None:
+        yield (
+            say("Previous programme", "前回の計画"),
+            say(
+                f"Changed only where that matters; {say.count(kept, 'project', '')} kept",
+                f"必要な箇所だけを変更（{kept:,}件は前回のとおり）",
+            ),
+        )
     if request["inflation_rate"]:
         rate = f"{given(100 * request['inflation_rate'])}%"
         yield say("Rise in costs", "工事費の上昇率"), say(f"{rate} a year", f"年{rate}")

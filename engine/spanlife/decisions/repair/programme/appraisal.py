@@ -48,6 +48,8 @@ class Appraisal:
     no_work_cost: float
     treatable: Flags
     """For each bridge of the stock, whether `when` and `where` ever allow it a treatment."""
+    helpful: set[int]
+    """The treatments that improve some bridge, whether or not they pay."""
 
 
 class Appraiser:
@@ -65,23 +67,26 @@ class Appraiser:
 
     def appraise(self, progress: Progress) -> Appraisal:
         bridges, done, no_work_cost = np.flatnonzero(self._roster.planned), 0, 0.0
-        treatable, parts = np.zeros(self._roster.stock.size, dtype=bool), []
+        treatable, helpful, parts = np.zeros(self._roster.stock.size, dtype=bool), set(), []
         for rows, outlook in outlooks(self._roster, bridges, self._request.appraisal_years):
             progress(done / len(bridges))
             done += len(rows)
             yearly = self._rises @ outlook.worst([own[:, self._dearer_states] for own in outlook.chances])
             by_bridge = self._discount[1:] @ (yearly[1:] + self._terms.condition_cost[0])
             no_work_cost += float(self._weight[outlook.bridges] @ by_bridge)
-            options, is_useful = self._options(outlook, yearly)
+            options, saves = self._options(outlook, yearly)
+            is_wanted = (options.poor_avoided > 0) | options.committed | options.meets_deadline
+            is_useful = is_wanted | (options.benefit > 0)
+            helpful.update(np.unique(options.work[saves | is_wanted]).tolist())
             treatable[options.bridge] = True
             parts.append({name: column[is_useful] for name, column in vars(options).items()})
         order = np.argsort(np.concatenate([part["bridge"] for part in parts]), kind="stable")
         options = Options(**{name: np.concatenate([part.pop(name) for part in parts])[order] for name in [*parts[0]]})
         barred = self._duties.is_barred(options.bridge, options.year, options.work)
-        return Appraisal(options, barred, no_work_cost, treatable)
+        return Appraisal(options, barred, no_work_cost, treatable, helpful)
 
     def _options(self, outlook: Outlook, yearly: Floats) -> tuple[Options, Flags]:
-        """`yearly` is the condition cost with no work, [year, bridge]. Also tells which of the options do any good."""
+        """`yearly` is the condition cost with no work, [year, bridge]. Also tells which options lower that cost."""
         request, duties, poor = self._request, self._duties, self._terms.poor
         worst = outlook.all_states([own[: request.programme_years + 1] for own in outlook.chances])
         years, works, rows = np.nonzero(np.stack(list(self._allowed(outlook, worst[:-1])), axis=1))
@@ -111,7 +116,7 @@ class Appraiser:
             committed=duties.is_committed(bridges, years, works),
             meets_deadline=duties.meets_deadline(bridges, years, works),
         )
-        return options, (benefit > 0) | (poor_avoided > 0) | options.committed | options.meets_deadline
+        return options, benefit > 0
 
     def _allowed(self, outlook: Outlook, worst: Floats) -> Iterator[Flags]:
         """For each treatment, [year, bridge]. A bridge with a committed project has no other."""

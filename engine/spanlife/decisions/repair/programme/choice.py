@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spanlife.core.arrays import Floats, Indices
+from spanlife.core.arrays import Flags, Floats, Indices
 from spanlife.decisions.budgeting.least import LeastBudget, Trial, least_budget
 from spanlife.decisions.budgeting.problem import NOTHING, Floor, Problem, Solution
 from spanlife.decisions.budgeting.ranking import gain_for_cost, ranked
 from spanlife.decisions.budgeting.relaxation import relax
 from spanlife.decisions.budgeting.search import Effort, best_programme
+from spanlife.decisions.budgeting.steady import steadied
 from spanlife.decisions.repair.programme.appraisal import Appraisal
 from spanlife.decisions.repair.programme.budgets import Budgets
 
@@ -30,6 +31,14 @@ class Choice:
     timed_out: bool
 
 
+@dataclass(frozen=True)
+class Previous:
+    """A programme to keep close to."""
+
+    options: Flags
+    most_gap: float
+
+
 class Chooser:
     def __init__(self, appraisal: Appraisal, budgets: Budgets, target: Floor | None) -> None:
         """`target` has a weight for each option."""
@@ -40,7 +49,7 @@ class Chooser:
         self._witnesses: list[Indices] = []
         """Programmes that the searches for a least budget found, so that the same budget never does worse later."""
 
-    def best(self, amounts: Floats, effort: Effort, *starts: Indices) -> Choice:
+    def best(self, amounts: Floats, effort: Effort, *starts: Indices, previous: Previous | None = None) -> Choice:
         """Groups are solved one by one, unless a target ties them together."""
         options, budgets, deadline = self._options, self._budgets, time.monotonic() + effort.seconds
         groups = budgets.group[options.bridge[self._open]] * (self._target is None)
@@ -51,9 +60,15 @@ class Chooser:
             seconds = max(deadline - time.monotonic(), 0) / (len(parts) - done)
             problem, purses = self._problem(part, amounts)
             own_starts = [np.flatnonzero(np.isin(part, start)) for start in (*starts, *self._witnesses)]
-            found, most_met = self._best_of_part(part, problem, replace(effort, seconds=seconds), own_starts)
-            chosen.append(part[found.chosen])
-            prices[purses] = (_prices(problem) if found.prices is None else found.prices) / problem.units
+            own_effort = replace(effort, seconds=seconds)
+            found, floors, most_met = self._best_of_part(part, problem, own_effort, own_starts)
+            own, own_prices = found.chosen, _prices(problem) if found.prices is None else found.prices
+            if previous and (earlier := previous.options[part]).any():
+                own = steadied(
+                    replace(problem, floors=floors), found, earlier, own_prices, previous.most_gap, own_effort
+                )
+            chosen.append(part[own])
+            prices[purses] = own_prices / problem.units
             bound, most, timed_out = bound + found.upper_bound, most + most_met, timed_out or found.timed_out
         return Choice(
             np.sort(np.concatenate(chosen)), float(bound), int(most), prices.reshape(amounts.shape), timed_out
@@ -108,8 +123,8 @@ class Chooser:
 
     def _best_of_part(
         self, part: Indices, problem: Problem, effort: Effort, starts: list[Indices]
-    ) -> tuple[Solution, int]:
-        """Also a bound on the deadlines that can be met."""
+    ) -> tuple[Solution, tuple[Floor, ...], int]:
+        """Also the floors that it keeps, and a bound on the deadlines that can be met."""
         deadline, early = time.monotonic() + effort.seconds, replace(effort, seconds=effort.seconds / 3, tolerance=0)
         start, most_met = NOTHING, 0
         if (marked := self._options.meets_deadline[part].astype(float)).any():
@@ -123,7 +138,7 @@ class Chooser:
             if aimed.total(found.chosen) >= target.least:
                 start, problem = found.chosen, replace(problem, floors=(*problem.floors, target))
         effort = replace(effort, seconds=max(deadline - time.monotonic(), 0))
-        return _within_floors(problem, effort, start, *starts), most_met
+        return _within_floors(problem, effort, start, *starts), problem.floors, most_met
 
 
 def _within_floors(problem: Problem, effort: Effort, start: Indices, *others: Indices) -> Solution:

@@ -1,4 +1,4 @@
-"""What the owner has settled beforehand: committed and barred projects, and deadlines."""
+"""What the owner has settled beforehand: committed, barred and previous projects, and deadlines."""
 
 from collections.abc import Iterator, Sequence
 
@@ -36,13 +36,14 @@ class Duties:
         """In which a project meets the bridge's deadline. NONE where it has no deadline."""
         self._better_than: Ints = np.full(size, len(terms.labels))
         for deadline in request.deadlines:
-            states = terms.states(deadline.states)
+            spans = [terms.span(state) for state in deadline.states]
             passed = day_number(roster.stock.as_of) - roster.last_day if deadline.counted_from == "inspection" else 0
             last = np.maximum(np.ceil(deadline.within_years - passed / DAYS_A_YEAR).astype(np.int64) - 1, 0)
-            applies = np.isin(roster.worst, states) & ~roster.retired
+            applies = np.any([(roster.worst == state) & (roster.severity >= least) for state, least in spans], axis=0)
+            applies &= ~roster.retired
             is_earlier = applies & ((self.last_year == NONE) | (last < self.last_year))
             self.last_year = np.where(is_earlier, last, self.last_year)
-            self._better_than = np.where(applies, np.minimum(self._better_than, states[0]), self._better_than)
+            self._better_than = np.where(applies, np.minimum(self._better_than, min(spans)[0]), self._better_than)
         self.state_after: Ints = np.array(
             [
                 np.max(
@@ -80,6 +81,18 @@ class Duties:
             names = self._roster.stock.ids.gather(bridges[both])
             raise InvalidInput(Message("repair.committed_and_barred", names=names), "barred")
         return barred
+
+    def is_previous(self, bridges: Ints, years: Ints, works: Ints) -> Flags:
+        stock, previous = self._roster.stock, self._request.previous or []
+        ids = pl.Series(stored_ids(self._request.dataset, [project.asset_id for project in previous]), dtype=pl.String)
+        places = ids.replace_strict(stock.ids, np.arange(stock.size), default=NONE).to_list()
+        numbers = {work.name: index for index, work in enumerate(self._terms.works)}
+        work_of, year_of = np.full((2, stock.size), NONE)
+        for bridge, project in zip(places, previous, strict=True):
+            if bridge != NONE:
+                work_of[bridge] = numbers.get(project.treatment, NONE)
+                year_of[bridge] = project.calendar_year - stock.as_of.year
+        return np.asarray((work_of[bridges] == works) & (year_of[bridges] == years))
 
     def warnings(self) -> Iterator[Notice]:
         if self._dropped:

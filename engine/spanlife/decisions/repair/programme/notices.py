@@ -13,8 +13,32 @@ _WIDE_GAP = 0.001
 
 
 def programme_warnings(
-    request: RepairProgrammeRequest, result: RepairProgrammeResult, tables: Mapping[str, pl.DataFrame]
+    request: RepairProgrammeRequest,
+    result: RepairProgrammeResult,
+    tables: Mapping[str, pl.DataFrame],
+    critical: pl.Series,
 ) -> Iterator[Notice]:
+    """`critical` are the bridges that need action at once, and get none in year 1."""
+    if len(critical):
+        yield warning("critical_waiting", bridges=some_of(critical))
+    yield from _missed(result, tables)
+    if len(ids := tables["left_out"]["asset_id"]):
+        yield warning("poor_left_out", bridges=some_of(ids))
+    if len(ids := tables["over_budget"]["asset_id"]):
+        yield warning("project_over_budget", bridges=some_of(ids))
+    if request.objective == "condition":
+        chosen_freely = tables["projects"].filter(pl.col("reason").is_in(["best_value", "fills_budget"]))
+        discount = ((1 + request.discount_rate) * (1 + request.inflation_rate)) ** (pl.col("year") - 1)
+        if (dear := chosen_freely.filter(pl.col("benefit") < pl.col("cost") / discount)).height:
+            yield warning("costs_more_than_benefit", bridges=some_of(dear["asset_id"]), cost=round(dear["cost"].sum()))
+    own = [each for each in result.condition if each.programme == "programme" and each.year]
+    if years := [each.year for each in own if (each.nhs_poor_share or 0) > NHS_LINE]:
+        yield warning("nhs_over_line", years=years)
+    if result.gap > max(_WIDE_GAP, request.gap_tolerance or 0):
+        yield warning("time_limit.repair", gap_pct=100 * result.gap)
+
+
+def _missed(result: RepairProgrammeResult, tables: Mapping[str, pl.DataFrame]) -> Iterator[Notice]:
     if (deadlines := result.deadlines) and deadlines.met < deadlines.due:
         bridges = some_of(tables["missed_deadlines"]["asset_id"])
         if deadlines.budget_per_year and deadlines.met + deadlines.beyond_money < deadlines.due:
@@ -31,17 +55,3 @@ def programme_warnings(
             yield warning("target_missed.beyond_money", share=target.poor_share, year=target.year)
         else:
             yield warning("target_missed", share=target.poor_share, year=target.year, budget=target.budget_per_year)
-    if len(ids := tables["left_out"]["asset_id"]):
-        yield warning("poor_left_out", bridges=some_of(ids))
-    if len(ids := tables["over_budget"]["asset_id"]):
-        yield warning("project_over_budget", bridges=some_of(ids))
-    if request.objective == "condition":
-        chosen_freely = tables["projects"].filter(pl.col("reason").is_in(["best_value", "fills_budget"]))
-        discount = ((1 + request.discount_rate) * (1 + request.inflation_rate)) ** (pl.col("year") - 1)
-        if (dear := chosen_freely.filter(pl.col("benefit") < pl.col("cost") / discount)).height:
-            yield warning("costs_more_than_benefit", bridges=some_of(dear["asset_id"]), cost=round(dear["cost"].sum()))
-    own = [each for each in result.condition if each.programme == "programme" and each.year]
-    if years := [each.year for each in own if (each.nhs_poor_share or 0) > NHS_LINE]:
-        yield warning("nhs_over_line", years=years)
-    if result.gap > max(_WIDE_GAP, request.gap_tolerance or 0):
-        yield warning("time_limit.repair", gap_pct=100 * result.gap)

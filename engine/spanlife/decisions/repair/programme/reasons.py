@@ -60,6 +60,7 @@ class Reasons:
                 "asset_id": about["asset_id"],
                 **figures.select(_ALTERNATIVE).to_dict(),
                 "reason": reason,
+                "calendar_year": options.year[chosen] + self._roster.stock.as_of.year,
                 **figures.drop(_ALTERNATIVE).to_dict(),
                 "probability_poor": options.chance_poor[chosen].astype(float).round(6).clip(0, 1),
                 "state_after": pl.Series(self._terms.labels).gather(after),
@@ -73,6 +74,13 @@ class Reasons:
     @cached_property
     def poor(self) -> Flags:
         return np.asarray((self._roster.worst >= self._terms.poor) & ~self._roster.retired)
+
+    @property
+    def critical_waiting(self) -> pl.Series:
+        """The IDs of bridges that need action at once and get none in year 1, the worst first."""
+        roster, is_at_once = self._roster, np.append(self._options.year == 0, False)[self._project]
+        bridges = np.flatnonzero((roster.severity >= self._terms.critical) & ~roster.retired & ~is_at_once)
+        return roster.stock.ids.gather(bridges[np.argsort(-roster.severity[bridges], kind="stable")])
 
     def left_out(self) -> pl.DataFrame:
         """The poor bridges that have no project, the worst first."""
@@ -90,8 +98,7 @@ class Reasons:
             no_room=True,
         )
         table = self._explained(bridges, reason, best)
-        severity = np.max([self._roster.stock.severity(c.ratings) for c in self._roster.components], axis=0)[bridges]
-        return table[np.lexsort((-np.append(self._ratio, 0)[best], -severity))]
+        return table[np.lexsort((-np.append(self._ratio, 0)[best], -self._roster.severity[bridges]))]
 
     @cached_property
     def missed(self) -> Flags:
@@ -145,7 +152,10 @@ class Reasons:
 
     def _about(self, bridges: Ints) -> pl.DataFrame:
         size = pl.Series("size", self._roster.size[bridges], nan_to_null=True)
-        return self._roster.described(bridges).hstack([size, self._budgets.names.gather(self._budgets.group[bridges])])
+        group = self._budgets.names.gather(self._budgets.group[bridges])
+        return self._roster.described(bridges).hstack(
+            [size, group, pl.Series("uncertain", self._roster.uncertain[bridges])]
+        )
 
     def _figures(self, chosen: Indices) -> pl.DataFrame:
         """With a row of nulls for NONE."""

@@ -52,6 +52,8 @@ class ProgrammeSummary(Output):
     """Bridges that `retired` lists, or that have left the inventory."""
     projects: int
     """Committed ones included."""
+    kept: int | None
+    """Projects that are as in `previous`. Null without it."""
     poor: int
     """Bridges that were poor when last rated, unplanned ones included."""
     poor_left_out: int

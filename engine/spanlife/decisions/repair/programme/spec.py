@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from spanlife.core.errors import InvalidInput, refuse_above, repeats
+from spanlife.core.errors import InvalidInput, located, refuse_above, repeats
 from spanlife.core.schema import Input, Money, Name, Probability, Rating
 from spanlife.decisions.repair.spec import DECK_AREA, LISTED, NAME_OR_LIST, NamedStarter, RepairRequest
 from spanlife.decisions.repair.terms import Terms, stock_terms
@@ -66,11 +66,22 @@ class BarredProject(Input):
     """Every year by default."""
 
 
+class PreviousProject(Input):
+    """A row of an earlier programme's table `projects`. One that can no longer be done is ignored."""
+
+    asset_id: str
+    """The bridge."""
+    treatment: Name
+    """As it was named then."""
+    calendar_year: Annotated[int, Field(ge=1, le=20_000)]
+    """In which it was to start."""
+
+
 class Deadline(Input):
     """Bridges that were last rated in these states must be treated in time, and left better than all of them."""
 
     states: StateList
-    """Of the worst component."""
+    """Of the worst component. A rating inside a state, such as the NBI's 2, stands for it and the worse ones there."""
     within_years: Year
     """The work must start before this many years have passed."""
     counted_from: Literal["as_of", "inspection"] = "as_of"
@@ -120,6 +131,8 @@ class RepairProgrammeRequest(RepairRequest):
     """Projects that are already decided."""
     barred: Annotated[list[BarredProject], Field(max_length=50_000)] = []
     """Projects that may not be chosen."""
+    previous: Annotated[list[PreviousProject], Field(max_length=2_000_000)] | None = None
+    """An earlier programme, to be changed only where that matters. A schedule takes its last run's by default."""
     deadlines: Annotated[list[Deadline], Field(max_length=10)] = []
     """As many as can be are met, before any benefit is weighed. A bridge takes the earliest that applies to it."""
     target: ConditionTarget | None = None
@@ -129,7 +142,10 @@ class RepairProgrammeRequest(RepairRequest):
     time_limit_seconds: Annotated[float, Field(gt=0, le=1500)] = 20.0
     """Of the search for the programme. After it, the best one found is returned with its gap."""
     gap_tolerance: Annotated[float, Field(ge=0, le=0.5)] | None = None
-    """The search may stop once it is proven this close to the best. By default 0.0005, and 0 up to 100 bridges."""
+    """The search may stop once it is proven this close to the best. By default 0.0005, and 0 up to 100 bridges.
+
+    Keeping to `previous` may widen the gap to this, or to twice the default.
+    """
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -176,7 +192,9 @@ class RepairProgrammeRequest(RepairRequest):
         if not (any(terms.condition_cost) or self.deadlines or self.target or self.committed):
             raise InvalidInput(Message("repair.nothing_to_gain"), "condition_cost")
         for index, deadline in enumerate(self.deadlines):
-            if terms.states(deadline.states, "deadlines", index, "states")[0] == 0:
+            with located("deadlines", index, "states"):
+                spans = [terms.span(state, place) for place, state in enumerate(deadline.states)]
+            if min(state for state, _ in spans) == 0:
                 raise InvalidInput(Message("repair.deadline_on_best", state=terms.labels[0]), "deadlines", index)
         self._check_columns(terms)
         self._check_projects(terms)

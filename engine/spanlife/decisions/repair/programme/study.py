@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from spanlife.core.arrays import Indices
 from spanlife.core.errors import InvalidInput
 from spanlife.core.notices import Notice, warning
 from spanlife.core.progress import Progress, part_of
@@ -17,7 +18,7 @@ from spanlife.decisions.budgeting.search import Effort
 from spanlife.decisions.repair.notices import step_warnings, treatment_warnings
 from spanlife.decisions.repair.programme.appraisal import Appraiser
 from spanlife.decisions.repair.programme.budgets import Budgets
-from spanlife.decisions.repair.programme.choice import Chooser
+from spanlife.decisions.repair.programme.choice import Chooser, Previous
 from spanlife.decisions.repair.programme.condition import MEASURES, Condition, Forecaster
 from spanlife.decisions.repair.programme.duties import Duties
 from spanlife.decisions.repair.programme.figures import Figures
@@ -78,6 +79,10 @@ class _Study:
         tolerance = _USUAL_TOLERANCE if roster.planned.sum() > _SMALL_STOCK else 0
         tolerance = tolerance if request.gap_tolerance is None else request.gap_tolerance
         self.effort = Effort(request.time_limit_seconds, tolerance)
+        self.previous = None
+        if request.previous:
+            earlier = self.duties.is_previous(self.options.bridge, self.options.year, self.options.work)
+            self.previous = Previous(earlier, 2 * tolerance if request.gap_tolerance is None else tolerance)
         self.side_effort = Effort(_SIDE_SHARE * request.time_limit_seconds, 0, _SIDE_PACKING_STEPS)
 
     def result(self, progress: Progress) -> RepairProgrammeResult:
@@ -93,7 +98,7 @@ class _Study:
         )
         progress(0.2)
         rankings = chooser.rankings(amounts)
-        choice = chooser.best(amounts, self.effort, *rankings.values())
+        choice = chooser.best(amounts, self.effort, *rankings.values(), previous=self.previous)
         progress(0.6)
         programmes = {"programme": choice.chosen, **rankings}
         conditions = {name: self.forecaster.under(self.options, chosen) for name, chosen in programmes.items()}
@@ -125,7 +130,7 @@ class _Study:
             proven_optimal=not gap,
             cost=own["cost"],
             no_work_cost=self.appraisal.no_work_cost,
-            summary=self._summary(own["projects"], int(reasons.poor.sum()), tables["left_out"].height),
+            summary=self._summary(choice.chosen, int(reasons.poor.sum()), tables["left_out"].height),
             years=figures.years(tables["budgets"]),
             condition=list(figures.by_year(conditions)),
             comparisons=[_compared(name, each, own["benefit"]) for name, each in totals.items()],
@@ -137,7 +142,7 @@ class _Study:
             warnings=[],
         )
         result.warnings = [
-            *programme_warnings(request, result, tables),
+            *programme_warnings(request, result, tables, reasons.critical_waiting),
             *self.budgets.warnings(amounts),
             *self._warnings(),
         ]
@@ -167,12 +172,13 @@ class _Study:
         share = self.forecaster.poor_shares(condition.amounts[year])[MEASURES.index(target.measure)] or 0
         return TargetOutcome(**_needed(needed), met=share <= target.poor_share + 1e-12, poor_share=share, year=year)
 
-    def _summary(self, projects: int, poor: int, poor_left_out: int) -> ProgrammeSummary:
+    def _summary(self, chosen: Indices, poor: int, poor_left_out: int) -> ProgrammeSummary:
         return ProgrammeSummary(
             assets=self.roster.planned.sum(),
             unplanned=self.roster.unplanned.sum(),
             retired=self.roster.retired.sum(),
-            projects=projects,
+            projects=len(chosen),
+            kept=self.previous.options[chosen].sum() if self.previous else None,
             poor=poor,
             poor_left_out=poor_left_out,
             by_state=self.figures.rated_states(),
@@ -197,7 +203,7 @@ class _Study:
 
     def _warnings(self) -> Iterator[Notice]:
         yield from (*self.terms.warnings, *self.duties.warnings(), *self.prices.warnings())
-        yield from treatment_warnings(self.terms, np.unique(self.options.work).tolist(), is_forecast=True)
+        yield from treatment_warnings(self.terms, self.appraisal.helpful, is_forecast=True)
         if len(ids := self.roster.stock.ids.filter(self.forecaster.beyond_repair)):
             yield warning("backlog_incomplete", bridges=some_of(ids))
         if self.forecaster.totals[1] and len(
