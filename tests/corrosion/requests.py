@@ -20,6 +20,10 @@ def member(member_id="m", thickness_mm=19, age_years=0, group="g", **limits):
     }
 
 
+def reading(age_years, member_id="m", **found):
+    return {"member_id": member_id, "age_years": age_years, **found}
+
+
 def paths(*rates):
     return [{"rate_mm_per_year": rate} for rate in rates]
 
@@ -31,6 +35,11 @@ def life(group, members=None, **fields):
 
 def live(outcome):
     return outcome.result["members"][0]["loads"]["live"]
+
+
+def warned(outcome, code):
+    (found,) = (warning for warning in outcome.result["warnings"] if warning["code"] == code)
+    return found
 
 
 def codes(outcome):

@@ -18,7 +18,7 @@ MEMBERS = st.lists(st.tuples(st.floats(6, 30), st.floats(0, 40), LIMITS), min_si
 )
 
 
-def reset_year_by_year(members, every, horizon, threshold):
+def reset_year_by_year(members, first, every, horizon, threshold):
     def past(each, age, load):
         needed = (each["limits"].get(load, math.inf) * each["thickness_mm"] - 0.0013 * age) / (0.3987 * age)
         return special.betaincc(2, 5, np.clip(needed, 0, 1))
@@ -29,15 +29,21 @@ def reset_year_by_year(members, every, horizon, threshold):
         chances = {load: [past(each, age, load) for each, age in zip(members, ages, strict=True)] for load in LOADS}
         risks.append(sum(LOADS[load] * (1 - math.prod(1 - p for p in chances[load])) for load in LOADS))
         for index, worst in enumerate(np.max(list(chances.values()), axis=0)):
-            if year % every == 0 and worst > threshold:
+            if year >= first and (year - first) % every == 0 and worst > threshold:
                 repairs += COSTS["repair"] * worst / (1 + RATE) ** year
                 ages[index] = 0
     return repairs, risks
 
 
-@given(members=MEMBERS, every=st.integers(1, 30), horizon=st.integers(1, 90), threshold=st.sampled_from([0, 1e-4, 0.3]))
-def test_reset_agrees_with_a_year_by_year_loop(members, every, horizon, threshold):
-    repairs, risks = reset_year_by_year(members, every, horizon, threshold)
+@given(
+    members=MEMBERS,
+    first=st.none() | st.integers(1, 40),
+    every=st.integers(1, 30),
+    horizon=st.integers(1, 90),
+    threshold=st.sampled_from([0, 1e-4, 0.3]),
+)
+def test_reset_agrees_with_a_year_by_year_loop(members, first, every, horizon, threshold):
+    repairs, risks = reset_year_by_year(members, first or every, every, horizon, threshold)
 
     result = interval(
         members=members,
@@ -45,6 +51,7 @@ def test_reset_agrees_with_a_year_by_year_loop(members, every, horizon, threshol
         intervals_years=[every],
         horizon_years=horizon,
         reset_threshold=threshold,
+        first_inspection=first,
     ).result
 
     assert result["intervals"][0]["repair_cost"] == pytest.approx(repairs, rel=1e-8, abs=1e-12)

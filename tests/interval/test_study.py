@@ -92,8 +92,9 @@ def test_when_no_interval_meets_the_limit_the_safest_is_described():
 def test_each_sensitivity_row_is_the_run_that_it_names():
     outcome = interval(sensitivity=True, reset_threshold=0.05)
     reruns = [interval(groups=DIRECT, reset_threshold=0.05), *(interval(reset_threshold=t) for t in (0, 1e-4, 1e-3))]
+    reruns.append(interval(repair_model="renewal", trigger_fraction=0.1))
 
-    assert [row["value"] for row in outcome.result["sensitivity"]] == ["direct", "0", "0.0001", "0.001"]
+    assert [row["value"] for row in outcome.result["sensitivity"]] == ["direct", "0", "0.0001", "0.001", "renewal"]
     for row, rerun in zip(outcome.result["sensitivity"], reruns, strict=True):
         assert row["optimal_interval_years"] == rerun.result["optimal_interval_years"]
         assert row["total_cost"] == pytest.approx(rerun.result["key_figures"]["total_cost"])
@@ -105,7 +106,7 @@ def test_each_sensitivity_row_is_the_run_that_it_names():
     [({"alpha": [2, 5]}, "given alpha"), ({**DIRECT["g"], "paths": paths(0.01, 0.001)}, "contradict the inspections")],
 )
 def test_an_impossible_calibration_is_a_note_not_a_failure(group, words):
-    outcome = interval(groups={"g": group}, sensitivity=True, repair_model="renewal")
+    outcome = interval(groups={"g": group}, sensitivity=True, repair_model="renewal", trigger_fraction=0.1)
 
     (row,) = outcome.result["sensitivity"]
     assert row["optimal_interval_years"] is None
@@ -121,7 +122,14 @@ def test_a_japanese_report_says_in_japanese_why_a_calibration_is_impossible():
 
     assert "腐食パスが点検結果と矛盾しています" in page
     assert "contradict the inspections" not in page
-    assert outcome.tables["sensitivity"].columns == ["choice", "value", "optimal_interval_years", "total_cost", "note"]
+    assert outcome.tables["sensitivity"].columns[:5] == [
+        "choice",
+        "value",
+        "optimal_interval_years",
+        "total_cost",
+        "note",
+    ]
+    assert "note_id" not in outcome.tables["sensitivity"].columns
 
 
 @pytest.mark.parametrize(

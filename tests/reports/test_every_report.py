@@ -100,7 +100,7 @@ def test_unknown_and_repeated_warnings_still_show():
 def test_a_new_release_is_named_among_the_changes():
     outcome = example("fault-tree")
     before = outcome.result | {"provenance": outcome.result["provenance"] | {"product_version": "0.0.9"}}
-    changes = compare("earlier", before, outcome.result, request_changed=False, rows=None).model_dump()
+    changes = compare("earlier", before, outcome.result, request_changed=False, tracked=None).model_dump()
 
     shown = Page(replace(outcome, result=outcome.result | {"changes": changes}).report("ja")).text["changes"]
 

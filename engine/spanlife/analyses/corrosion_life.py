@@ -10,7 +10,7 @@ from spanlife.core.notices import warning
 from spanlife.core.progress import Progress, no_progress, part_of
 from spanlife.core.schema import Output
 from spanlife.corrosion.spec import CorrosionRequest, limit_effort
-from spanlife.corrosion.summary import CalibratedMember, CorrosionGroupSummary, member_table
+from spanlife.corrosion.summary import UPDATES, CalibratedMember, CorrosionGroupSummary, member_table
 from spanlife.messages import Message
 
 if TYPE_CHECKING:
@@ -33,20 +33,25 @@ class CorrosionLifeRequest(CorrosionRequest):
     def check(self) -> None:
         super().check()
         plates = {(member.group, member.thickness_mm) for member in self.member_rows}
-        curves = {(m.group, m.thickness_mm, limit) for m in self.member_rows for limit in m.limits.values()}
-        rows = self.curve_points() + len(plates) * (self.horizon_years + 1)
+        fans = [group for group, _ in plates] + [m.group for m in self.member_rows if self.law_of(m)[-1]]
+        curves = {(*self.law_of(member), limit) for member in self.member_rows for limit in member.limits.values()}
+        rows = self.curve_points() + len(fans) * (self.horizon_years + 1)
         limit_effort(MAX_TABLE_ROWS, rows, Message("corrosion.size.table_rows"))
-        self.check_effort(Counter(group for group, _, _ in curves))
-        # Each plate's quantiles are found at every age, and at 200 more for its median lives.
-        sampled, noisy = self.count_costly(Counter(group for group, _ in plates))
+        self.check_effort(Counter(group for group, *_ in curves))
+        # Each law's quantiles are found at every age, and at 200 more for its median lives.
+        sampled, noisy = self.count_costly(Counter(fans))
         ages = self.horizon_years + 200
         limit_effort(MAX_SAMPLED_FAN, sampled * self.samples * ages, Message("corrosion.size.sampled_losses"))
         limit_effort(MAX_NOISY_FAN, noisy * ages, Message("corrosion.size.noisy_losses"))
 
 
 class LifeUnderLoad(Output):
+    """When one member passes its limit under one load."""
+
     limit_fraction: float
+    """The limit, as a fraction of the thickness."""
     limit_mm: float
+    """The limit, as a loss."""
     median_life_years: float | None
     """The age at which half are past the limit, beyond the horizon too; null if over 100,000 years."""
     probability: list[float] | None
@@ -56,14 +61,19 @@ class LifeUnderLoad(Output):
 
 
 class MemberLife(CalibratedMember):
+    """A member's lives, given its own readings."""
+
     loads: dict[str, LifeUnderLoad]
+    """For each load that it has a limit for."""
 
 
 class CorrosionLifeResult(AnalysisResult):
-    """Tables: `members`, `lives`, `life_curves` and `loss_fan`."""
+    """Tables: `members`, `lives`, `life_curves`, `loss_fan`, `readings`, `updates` and `member_fans`."""
 
     members: list[MemberLife]
+    """In the order given."""
     groups: dict[str, CorrosionGroupSummary]
+    """Those that have members."""
 
     _series: "dict[str, pl.DataFrame]" = PrivateAttr(default_factory=dict)
 
@@ -95,27 +105,38 @@ class CorrosionLifeResult(AnalysisResult):
 
 
 def run(request: CorrosionLifeRequest, progress: Progress = no_progress) -> CorrosionLifeResult:
-    from spanlife.corrosion.life import predict_lives
-    from spanlife.corrosion.model import CorrosionModel, plate_of
+    from spanlife.corrosion.life import Lives
+    from spanlife.corrosion.model import CorrosionModel
+    from spanlife.corrosion.updates import Updates
 
     model = CorrosionModel(request, part_of(progress, 0, 0.3))
-    lives = predict_lives(model, part_of(progress, 0.3, 0.9))
+    lives, updates = Lives(model, part_of(progress, 0.3, 0.7)), Updates(model)
     with_series = request.curve_points() <= MAX_POINTS_IN_RESULT
     members = [
         MemberLife(
             **model.describe(member),
             loads={
-                load: _under_load(lives.curves[plate_of(member), limit], limit, member.thickness_mm, with_series)
+                load: _under_load(lives.curve(member, limit), limit, member.thickness_mm, with_series)
                 for load, limit in member.limits.items()
             },
         )
         for member in model.members
     ]
-    warnings = model.warnings()
+    warnings = [*updates.warnings(), *model.warnings()]
+    if unmeasured := [
+        name for name, group in model.groups.items() if group.spec.reading_sd_mm and not group.is_measured
+    ]:
+        warnings.append(warning("unused_setting.reading_sd", names=unmeasured))
     if not with_series:
         warnings.append(warning("series_in_table.life_curves", limit=MAX_POINTS_IN_RESULT))
     result = CorrosionLifeResult(members=members, groups=model.summaries(), warnings=warnings)
-    result._series = {"life_curves": lives.curve_table(), "loss_fan": lives.fan_table()}
+    result._series = {
+        "life_curves": lives.curve_table(),
+        "loss_fan": lives.fan_table(part_of(progress, 0.7, 0.9)),
+        "readings": updates.readings_table(),
+        "updates": updates.member_table(),
+        "member_fans": updates.fan_table(model.seen_members, request.horizon_years),
+    }
     return result
 
 
@@ -135,6 +156,7 @@ ANALYSIS = Analysis(
     request=CorrosionLifeRequest,
     result=CorrosionLifeResult,
     run=run,
+    tracked=UPDATES,
     example={
         "members": [
             {"member_id": "chord-1", "group": "chord", "thickness_mm": 19, "limits": {"live": 0.3, "wind": 0.4}}

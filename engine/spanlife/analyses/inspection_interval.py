@@ -1,7 +1,10 @@
 """How often to inspect one bridge."""
 
+from dataclasses import replace
+
 from spanlife.core.analysis import Analysis
 from spanlife.core.progress import Progress, no_progress
+from spanlife.corrosion.summary import UPDATES
 from spanlife.decisions.interval.result import InspectionIntervalResult
 from spanlife.decisions.interval.spec import InspectionIntervalRequest
 
@@ -18,6 +21,7 @@ ANALYSIS = Analysis(
     request=InspectionIntervalRequest,
     result=InspectionIntervalResult,
     run=run,
+    tracked=replace(UPDATES, effect="risk_cost_change"),
     example={
         "members": [
             {"member_id": "chord-1", "group": "steel", "thickness_mm": 19, "limits": {"live": 0.3, "wind": 0.25}},

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from spanlife.core.notices import Notice
 from spanlife.core.progress import Progress
@@ -41,10 +41,14 @@ class TrackedTable:
     """Columns that are shown for a row that changed, but are no change by themselves."""
     carried_in: str | None = None
     """A field of the request that takes the last run's `key` and `columns`, unless the schedule gives it."""
+    subject: Literal["assets", "readings"] = "assets"
+    """What a change is a change of: an asset, or a member's readings."""
+    effect: str | None = None
+    """A column that is shown but not compared. The rows in which it moved furthest come first, and are named."""
 
     @property
     def shown(self) -> tuple[str, ...]:
-        return (*self.beside, *self.columns)
+        return (*self.beside, *self.columns, *filter(None, [self.effect]))
 
 
 RequestT = TypeVar("RequestT", bound=AnalysisRequest)

@@ -43,16 +43,27 @@ class Changes(Output):
     product_version_before: str | None = None
     """The release that made the last run, if it is not this one's."""
     rows: int | None = None
-    """For an analysis that follows single assets: how many changed. The table `changes` lists them."""
+    """How many assets, or members with readings, changed, where the analysis follows them. See the table `changes`."""
+    moved_most: list[str] = []
+    """The members whose changed readings moved the risk cost furthest, the furthest first."""
 
 
+MOST_NAMED = 5
 FIRST_RUN = Changes(previous_job_id=None, summary="This is the first successful run.")
 
 
 def compare(
-    previous_job_id: str, before: Mapping[str, Any], after: Mapping[str, Any], request_changed: bool, rows: int | None
+    previous_job_id: str,
+    before: Mapping[str, Any],
+    after: Mapping[str, Any],
+    request_changed: bool,
+    tracked: "tuple[TrackedTable, pl.DataFrame] | None",
 ) -> Changes:
-    """`before` and `after` are results, of which `key_figures` and `provenance` are read."""
+    """`before` and `after` are results, of which `key_figures` and `provenance` are read.
+
+    `tracked` is the table that the analysis follows, with its `changed_rows`.
+    """
+    rows, moved_most = (tracked[1].height, _moved_most(*tracked)) if tracked else (None, [])
     figures = [
         FigureChange(name=n, before=a, after=b) for n, a, b in _differing(before["key_figures"], after["key_figures"])
     ]
@@ -60,7 +71,7 @@ def compare(
     datasets = [DatasetChange(name=n, version_before=a, version_after=b) for n, a, b in _differing(*versions)]
     said = [f"{change.name} went from {_shown(change.before)} to {_shown(change.after)}" for change in figures]
     said = said or ["No key figure changed"]
-    said += [f"{rows:,} {'asset' if rows == 1 else 'assets'} changed"] if rows else []
+    said += [_rows_in_words(tracked[0], rows, moved_most)] if tracked and rows else []
     said += [
         f"dataset '{d.name}' went from version {_shown(d.version_before)} to {_shown(d.version_after)}"
         for d in datasets
@@ -76,7 +87,28 @@ def compare(
         request_changed=request_changed,
         product_version_before=old if old != new else None,
         rows=rows,
+        moved_most=moved_most,
     )
+
+
+def _moved_most(tracked: TrackedTable, changed: "pl.DataFrame") -> list[str]:
+    return (
+        changed.filter(_movement(tracked.effect) > 0)[tracked.key].head(MOST_NAMED).to_list() if tracked.effect else []
+    )
+
+
+def _movement(effect: str) -> "pl.Expr":
+    import polars as pl
+
+    return (pl.col(f"{effect}_after").fill_null(0) - pl.col(f"{effect}_before").fill_null(0)).abs()
+
+
+def _rows_in_words(tracked: TrackedTable, rows: int, moved_most: list[str]) -> str:
+    if tracked.subject == "assets":
+        return f"{rows:,} {'asset' if rows == 1 else 'assets'} changed"
+    changed = f"the readings of {rows:,} {'member' if rows == 1 else 'members'} changed"
+    names = ", ".join(f"'{name}'" for name in moved_most)
+    return f"{changed}, and those of {names} moved the risk most" if names else changed
 
 
 def changed_rows(tracked: TrackedTable, before: "pl.DataFrame", after: "pl.DataFrame") -> "pl.DataFrame":
@@ -100,7 +132,8 @@ def changed_rows(tracked: TrackedTable, before: "pl.DataFrame", after: "pl.DataF
         .then(pl.lit("changed"))
     )
     paired = [f"{name}_{when}" for name in tracked.shown for when in ("before", "after")]
-    return joined.select(tracked.key, change.alias("change"), *paired).drop_nulls("change").sort(tracked.key)
+    changed = joined.select(tracked.key, change.alias("change"), *paired).drop_nulls("change").sort(tracked.key)
+    return changed.sort(_movement(tracked.effect), descending=True, maintain_order=True) if tracked.effect else changed
 
 
 def _differing(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[tuple[str, Any, Any]]:

@@ -13,7 +13,7 @@ from spanlife.core.schema import Input, Output
 if TYPE_CHECKING:
     import polars as pl
 
-Kind = Literal["members", "counts", "inspections", "hazard_curves", "bridges", "fault_tree"]
+Kind = Literal["members", "counts", "inspections", "hazard_curves", "bridges", "fault_tree", "readings"]
 # Punctuation, spaces and controls, in a form that the regular expressions of Python, Rust and JavaScript read alike.
 _NOT_IN_A_NAME = r"\x00-\x2c\x2f\x3a-\x40\x5b-\x5e\x60\x7b-\xbf\u2000-\u206f\u3000\ufeff"
 DatasetName = Annotated[

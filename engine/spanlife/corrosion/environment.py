@@ -31,6 +31,8 @@ FITTED_RANGES = {
 
 
 class SiteCorrosivity(Output):
+    """A site's place in ISO 9223."""
+
     categories: list[Category]
     """The site's category, or the two that its classes leave open."""
     rate_range_um_per_year: list[float]
@@ -76,6 +78,12 @@ class SiteEnvironment(Input):
             first_year_um=first_year,
         )
 
+    def typical_um_per_year(self) -> float:
+        """The first year's loss, or else the middle of its categories, with any ponding."""
+        found = self.corrosivity()
+        middle = sum(found.rate_range_um_per_year) / 2
+        return (middle if found.first_year_um is None else found.first_year_um) * self.ponding_factor
+
     def warnings(self) -> list[Notice]:
         if self.wet_hours_per_year is not None:
             return []
@@ -106,3 +114,10 @@ class SiteEnvironment(Input):
                 raise InvalidInput(Message("corrosion.beyond_classes", highest=tops[-1]), name)
         row, column = bisect_left(SO2_TOPS, self.so2_mg_m2_day), bisect_left(CHLORIDE_TOPS, self.chloride_mg_m2_day)
         return CATEGORY_RANGES[wetness][row][column]
+
+
+def typical_um_per_year(site: SiteEnvironment | Category) -> float:
+    if isinstance(site, SiteEnvironment):
+        return site.typical_um_per_year()
+    rank = CATEGORIES.index(site)
+    return (RATE_BOUNDS_UM[rank] + RATE_BOUNDS_UM[rank + 1]) / 2

@@ -14,8 +14,9 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from spanlife.core.arrays import Floats, Indices
-from spanlife.corrosion.law import less_detected, path_losses
+from spanlife.core.arrays import Floats
+from spanlife.corrosion.lattice import wide_lattice
+from spanlife.corrosion.law import Paths, Scenarios, StrandPassages
 from spanlife.corrosion.pace import MAX_SCORE, Pace
 from spanlife.corrosion.spec import CorrosionPath
 
@@ -46,16 +47,23 @@ class ExactLoss:
         base, spread = self._terms(ages)
         return base + np.outer(self.pace.at_scores(scores), spread)
 
-    def passages(self, losses_mm: Floats, ages: Floats) -> "StrandPassages | None":
+    def passages(self, losses_mm: Floats, ages: Floats) -> StrandPassages | None:
         if not self.noise_sd_mm:
             return None
         tails = [self._strand_tails(losses_mm, *terms, JOINT_STRANDS) for terms in self._each_age(ages)]
-        return StrandPassages(np.stack(tails, axis=1))
+        return _EvenStrandPassages(np.stack(tails, axis=1), _normal_weights(JOINT_STRANDS))
+
+    def scenarios(self, ages: Floats) -> Scenarios:
+        paths, cells = Paths(self.fast, self.slow), self.pace.cells
+        if not self.noise_sd_mm:
+            return Scenarios(cells.masses, paths.losses(cells.middles, ages))
+        masses, pace_scores, noise_scores = wide_lattice()
+        return Scenarios(
+            masses, paths.losses(cells.at_scores(pace_scores), ages) + self.noise_sd_mm * noise_scores[:, None]
+        )
 
     def _terms(self, ages: Floats) -> tuple[Floats, Floats]:
-        fast, slow = path_losses([self.fast, self.slow], ages)
-        # Paths of different exponents may cross within the first year.
-        return slow, np.maximum(fast - slow, 0)
+        return Paths(self.fast, self.slow).terms(ages)
 
     def _each_age(self, ages: Floats) -> Iterator[tuple[float, float]]:
         return zip(*self._terms(ages), strict=True)
@@ -98,29 +106,16 @@ class ExactLoss:
         return loss_at(trials)
 
 
-@dataclass(frozen=True)
-class StrandPassages:
-    tails: Floats
-    """[loss, year, strand]"""
-
-    def undetected(self, limits: Indices, triggers: Indices, interval: int) -> Floats:
-        weights = _normal_weights(JOINT_STRANDS)
-        differences = (
-            less_detected(self.tails[limit, None], self.tails[trigger, None], interval)[0]
-            for limit, trigger in zip(limits, triggers, strict=True)
-        )
-        return np.array([_positive_part(difference, weights) for difference in differences])
-
-
-def _positive_part(values: Floats, weights: Floats) -> Floats:
-    """Integrates max(values, 0) over the strands of each row, with the Euler-Maclaurin term for each kink."""
-    total = np.maximum(values, 0) @ weights
-    rows, left = np.nonzero(np.diff(values > 0))
-    before, after = np.abs(values[rows, left]), np.abs(values[rows, left + 1])
-    place = before / (before + after)
-    weight_there = weights[left] ** (1 - place) * weights[left + 1] ** place
-    np.add.at(total, rows, weight_there * (before + after) * (place**2 - place + 1 / 6) / 2)
-    return np.maximum(total, 0, out=total)
+class _EvenStrandPassages(StrandPassages):
+    def _positive_part(self, values: Floats) -> Floats:
+        """On an even grid the Euler-Maclaurin term for each kink can be added."""
+        total, weights = super()._positive_part(values), self.weights
+        rows, left = np.nonzero(np.diff(values > 0))
+        before, after = np.abs(values[rows, left]), np.abs(values[rows, left + 1])
+        place = before / (before + after)
+        weight_there = weights[left] ** (1 - place) * weights[left + 1] ** place
+        np.add.at(total, rows, weight_there * (before + after) * (place**2 - place + 1 / 6) / 2)
+        return np.maximum(total, 0, out=total)
 
 
 def _normal_weights(nodes: Floats) -> Floats:

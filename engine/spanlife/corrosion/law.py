@@ -1,21 +1,48 @@
 """The law of a member's loss of thickness, as the analyses see it, however it is computed."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from spanlife.core.arrays import Floats, Indices
 from spanlife.corrosion.spec import CorrosionPath
 
+NO_LOSS = CorrosionPath(rate_mm_per_year=0)
+
+
+class Timetable(NamedTuple):
+    """Inspections in the year `first`, and every `interval` years after it. Years count from 1."""
+
+    first: int
+    interval: int
+
+    @classmethod
+    def every(cls, years: int) -> "Timetable":
+        return cls(years, years)
+
+    @property
+    def columns(self) -> slice:
+        """Of an array by year."""
+        return slice(self.first - 1, None, self.interval)
+
+
+class Scenarios(NamedTuple):
+    """Many ways in which one member may corrode, which together stand for its law."""
+
+    masses: Floats
+    losses_mm: Floats
+    """[scenario, age]"""
+
 
 class Passages(Protocol):
     """When each of several losses is passed, jointly, over successive years."""
 
-    def undetected(self, limits: Indices, triggers: Indices, interval: int) -> Floats:
+    def undetected(self, limits: Indices, triggers: Indices, timetable: Timetable) -> Floats:
         """[pair, year]: P(past the limit, yet short of the trigger at every inspection of an earlier year).
 
-        `limits` and `triggers` index the losses. Inspections fall at multiples of `interval`; years count from 1.
+        `limits` and `triggers` index the losses.
         """
 
 
@@ -29,19 +56,59 @@ class LossLaw(Protocol):
     def passages(self, losses_mm: Floats, ages: Floats) -> Passages | None:
         """None when members keep their rank at all ages, for `exceedance` then tells the joint law too."""
 
+    def scenarios(self, ages: Floats) -> Scenarios: ...
+
 
 def path_losses(paths: Sequence[CorrosionPath], ages: Floats) -> Floats:
     """[path, age], in mm."""
     return np.array([path.rate_mm_per_year * ages**path.exponent for path in paths])
 
 
-def less_detected(past_limit: Floats, past_trigger: Floats, interval: int) -> Floats:
+class Paths(NamedTuple):
+    """A loss of slow(t) + pace × (fast(t) − slow(t))."""
+
+    fast: CorrosionPath
+    slow: CorrosionPath
+
+    def terms(self, ages: Floats) -> tuple[Floats, Floats]:
+        """The loss at a pace of 0, and what a pace of 1 adds."""
+        fast, slow = (path.rate_mm_per_year * ages**path.exponent for path in self)
+        # Paths of different exponents may cross within the first year.
+        return slow, np.maximum(fast - slow, 0)
+
+    def losses(self, paces: Floats, ages: Floats) -> Floats:
+        """[pace, age]"""
+        base, spread = self.terms(ages)
+        return base + paces[:, None] * spread
+
+
+def less_detected(past_limit: Floats, past_trigger: Floats, timetable: Timetable) -> Floats:
     """The share past the limit, less the share past the trigger at the last inspection before. Years are on axis 1.
 
     Among members that keep their rank the worst are the ones found, so its positive part is `Passages.undetected`.
     """
-    later_years = max(past_limit.shape[1] - interval, 0)
-    found = np.repeat(past_trigger[:, interval - 1 :: interval], interval, axis=1)[:, :later_years]
+    first, interval = timetable
+    later_years = max(past_limit.shape[1] - first, 0)
+    found = np.repeat(past_trigger[:, timetable.columns], min(interval, later_years), axis=1)[:, :later_years]
     difference = past_limit.copy()
-    difference[:, interval:] -= found
+    difference[:, first:] -= found
     return difference
+
+
+@dataclass(frozen=True)
+class StrandPassages:
+    """Of a law that is cut into strands, along each of which members keep their rank."""
+
+    tails: Floats
+    """[loss, year, strand]"""
+    weights: Floats
+
+    def undetected(self, limits: Indices, triggers: Indices, timetable: Timetable) -> Floats:
+        differences = (
+            less_detected(self.tails[limit, None], self.tails[trigger, None], timetable)[0]
+            for limit, trigger in zip(limits, triggers, strict=True)
+        )
+        return np.array([self._positive_part(difference) for difference in differences])
+
+    def _positive_part(self, values: Floats) -> Floats:
+        return np.asarray(np.maximum(values, 0) @ self.weights)

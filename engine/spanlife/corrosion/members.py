@@ -1,5 +1,6 @@
 """A bridge's members: given as rows, as a dataset, or by the job that found their limits."""
 
+from datetime import date
 from typing import Annotated
 
 from pydantic import Field
@@ -16,10 +17,14 @@ MAX_LOADS = 50
 MAX_AGE_YEARS = 1000
 
 ThicknessFraction = Annotated[float, Field(ge=1e-6, le=1)]
+Point = Annotated[list[Annotated[float, Field(ge=-1e7, le=1e7)]], Field(min_length=2, max_length=3)]
 
 
 class CorrodingMember(Input):
+    """A steel member, with the loss of thickness that it can bear."""
+
     member_id: Name
+    """Unique in the bridge."""
     group: Name
     """The key in `groups` that says how it corrodes."""
     thickness_mm: Annotated[float, Field(ge=0.01, le=10_000)]
@@ -28,6 +33,12 @@ class CorrodingMember(Input):
     """Since it was new or last renewed."""
     limits: Annotated[dict[Name, ThicknessFraction], Field(max_length=MAX_LOADS)]
     """By load, the fraction of the thickness whose loss makes it fail: 0.4 is 40%. It survives a load not named."""
+    renewed_on: date | None = None
+    """The start of its present life. It replaces `age_years`, and sets aside the readings up to that day."""
+    start_m: Point | None = None
+    """The x, y and perhaps z of one end. With `end_m` it serves only to draw the member."""
+    end_m: Point | None = None
+    """Those of its other end."""
 
     @property
     def governing_load(self) -> str | None:

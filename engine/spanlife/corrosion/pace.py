@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from spanlife.core.arrays import Floats
+from spanlife.corrosion.cells import Cells, beta_cells
 
 MAX_SCORE = 14.0
 """Normal scores are followed this far: to probabilities of 1e-44."""
@@ -45,10 +46,13 @@ class VisualLife:
         return self.model.life_cdf(nudged.ravel()).reshape(years.shape)
 
     @cached_property
+    def survival(self) -> Floats:
+        return self.model.life_survival(self.longest * (1 + 1e-12))
+
+    @cached_property
     def by_score(self) -> tuple[Floats, Floats]:
         """Rising normal scores, and the lives that they stand for: a high score is a short life."""
-        survival = self.model.life_survival(self.longest * (1 + 1e-12))
-        ends = np.where(self.cdf < 0.5, -special.ndtri(self.cdf), special.ndtri(survival))
+        ends = np.where(self.cdf < 0.5, -special.ndtri(self.cdf), special.ndtri(self.survival))
         bounds = np.minimum.accumulate(np.clip([np.inf, *ends, -np.inf], -MAX_SCORE, MAX_SCORE))
         scores = np.column_stack([bounds[:-1], bounds[1:]])
         lives = np.column_stack([np.append(self.shortest, np.inf), np.append(self.longest, np.inf)])
@@ -70,6 +74,10 @@ class Pace(Protocol):
     @property
     def node_spacing(self) -> float:
         """The step, in normal scores, that follows the sharpest bend of `table`."""
+
+    @property
+    def cells(self) -> Cells:
+        """The whole law, for readings to weigh."""
 
 
 @dataclass(frozen=True)
@@ -102,6 +110,10 @@ class WeightPace:
     def node_spacing(self) -> float:
         return min(max(0.1 * min(self.fast, self.slow), 0.025), 0.25)
 
+    @cached_property
+    def cells(self) -> Cells:
+        return beta_cells(self.fast, self.slow)
+
 
 @dataclass(frozen=True)
 class LifePace:
@@ -125,3 +137,12 @@ class LifePace:
     @property
     def node_spacing(self) -> float:
         return 0.025 if self.life.model.step_years else 0.125
+
+    @cached_property
+    def cells(self) -> Cells:
+        life = self.life
+        # From whichever tail is the smaller. A life that never ends has a pace of 0.
+        masses = np.append(np.where(life.cdf < 0.5, life.masses, -np.diff(life.survival, prepend=1)), life.survival[-1])
+        lower, upper = (np.append(years**-self.exponent, 0) for years in (life.longest, life.shortest))
+        held = np.flatnonzero(masses > 0)[::-1]
+        return Cells(lower[held], upper[held], np.log(masses[held]))

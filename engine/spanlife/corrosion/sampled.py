@@ -2,16 +2,24 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spanlife.core.arrays import Floats, Indices
-from spanlife.corrosion.law import path_losses
+from spanlife.corrosion.law import Scenarios, Timetable, path_losses
 from spanlife.corrosion.spec import CorrosionPath
 
-DrawWeights = Callable[[np.random.Generator, int], Floats]
-"""Gives [sample, path]."""
+MOST_SCENARIOS = 20_000
+
+Draw = Callable[[np.random.Generator, int], tuple[Floats, Floats]]
+"""Gives the weights [sample, path], and the noise."""
+
+
+class Sampling(NamedTuple):
+    samples: int
+    seed: Sequence[int]
 
 
 @dataclass(frozen=True)
@@ -19,10 +27,12 @@ class SampledLoss:
     """Draws the same samples afresh for each question, so that many laws take no memory."""
 
     paths: Sequence[CorrosionPath]
-    draw_weights: DrawWeights
-    noise_sd_mm: float
-    samples: int
-    seed: Sequence[int]
+    draw: Draw
+    sampling: Sampling
+
+    @property
+    def samples(self) -> int:
+        return self.sampling.samples
 
     def exceedance(self, losses_mm: Floats, ages: Floats) -> Floats:
         first = self.passages(losses_mm, ages).first
@@ -44,9 +54,12 @@ class SampledLoss:
                 np.copyto(short, trial, where=(reached < loss * (1 - 1e-12)) & (trial <= len(ages)))
         return SampledPassages(first, len(ages))
 
+    def scenarios(self, ages: Floats) -> Scenarios:
+        weights, noise = (part[:MOST_SCENARIOS] for part in self._draws())
+        return Scenarios(np.full(len(noise), 1 / len(noise)), weights @ path_losses(self.paths, ages) + noise[:, None])
+
     def _draws(self) -> tuple[Floats, Floats]:
-        generator = np.random.default_rng(self.seed)
-        return self.draw_weights(generator, self.samples), generator.normal(0, self.noise_sd_mm, self.samples)
+        return self.draw(np.random.default_rng(self.sampling.seed), self.samples)
 
 
 @dataclass(frozen=True)
@@ -55,11 +68,13 @@ class SampledPassages:
     """[loss, sample]: the index of the first year past the loss, or `years` if there is none."""
     years: int
 
-    def undetected(self, limits: Indices, triggers: Indices, interval: int) -> Floats:
+    def undetected(self, limits: Indices, triggers: Indices, timetable: Timetable) -> Floats:
+        first, interval = timetable
         counts = np.empty((len(limits), self.years))
         for row, limit, trigger in zip(counts, limits, triggers, strict=True):
             start = self.first[limit]
-            end = np.maximum((self.first[trigger] // interval + 1) * interval, start)
+            missed = np.maximum((self.first[trigger] - first) // interval + 1, 0)
+            end = np.maximum(first + missed * interval, start)
             starts, ends = (np.bincount(each, minlength=self.years)[: self.years] for each in (start, end))
             row[:] = np.cumsum(starts - ends)
         return counts / len(self.first[0])

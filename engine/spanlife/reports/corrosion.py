@@ -3,6 +3,7 @@
 from spanlife.reports.blocks import TOP_ROWS, Column, Fact, Table
 from spanlife.reports.formats import given, number, percent
 from spanlife.reports.language import Language
+from spanlife.reports.readings import reading_facts
 from spanlife.reports.source import FinishedJob, Json
 
 
@@ -14,6 +15,7 @@ def member_facts(job: FinishedJob, say: Language) -> list[Fact]:
             say(f"{members} in {say.count(groups, 'group', '')}", f"{members}（{groups}グループ）"),
         ),
         (say("Horizon", "評価期間"), say.years(job.request["horizon_years"])),
+        *reading_facts(job, say),
     ]
 
 
@@ -29,6 +31,8 @@ def group_table(job: FinishedJob, say: Language) -> Table:
             Column("life", say("Mean visual life (years)", "目視の期待寿命（年）"), number),
             Column("visual_limit", say("Loss at that life", "その時点の板厚減少率"), percent),
             Column("calibration", say("Calibration", "補正方法"), say.terms("calibrations")),
+            Column("site_factor", say("Scaled to the site by", "環境による補正係数"), number),
+            Column("reading_sd", say("Error of a reading (mm)", "測定誤差（mm）"), given),
             Column("noise", say("Noise (mm)", "誤差の標準偏差（mm）"), given),
         ],
         [_group_row(name, group, job.request["groups"][name], say) for name, group in groups[:TOP_ROWS]],
@@ -51,5 +55,7 @@ def _group_row(name: str, group: Json, asked: Json, say: Language) -> Json:
         "life": model and model["expected_life_years"],
         "visual_limit": model and asked["visual_limit_fraction"],
         "calibration": group["calibration"],
+        "site_factor": group.get("site_factor"),
+        "reading_sd": asked.get("reading_sd_mm"),
         "noise": asked["noise_sd_mm"] or None,
     }

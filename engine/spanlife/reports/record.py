@@ -47,11 +47,30 @@ def changes_of(job: FinishedJob, say: Language) -> tuple[str, list[Table]]:
         say(f"Key figures that changed: {figures}.", f"主要指標のうち{figures}項目が変化しました。")
         if figures
         else say("No key figure changed.", "主要指標に変化はありません。"),
-        "" if rows is None else say(f"Bridges that changed: {rows:,}.", f"変化のあった橋梁は{rows:,}橋です。"),
+        "" if rows is None else _rows_changed(job, rows, say),
         say("The request was edited.", "解析条件が変更されています。") if changes["request_changed"] else "",
         say(f"Spanlife went from {old} to {new}.", f"Spanlifeは{old}から{new}に更新されています。") if old else "",
     )
     return summary, list(_change_tables(job, say))
+
+
+def _follows_readings(job: FinishedJob) -> bool:
+    return "updates" in job.result["tables"]
+
+
+def _rows_changed(job: FinishedJob, rows: int, say: Language) -> str:
+    if not _follows_readings(job):
+        return say(f"Bridges that changed: {rows:,}.", f"変化のあった橋梁は{rows:,}橋です。")
+    if not rows:
+        return say("No reading changed.", "測定値に変化はありません。") if job.size("updates") else ""
+    moved = job.result["changes"]["moved_most"]
+    names = say.listed(moved)
+    return say.sentences(
+        say(f"Members whose readings changed: {rows:,}.", f"測定値に変化のあった部材は{rows:,}部材です。"),
+        say(f"Those of {names} moved the risk most.", f"リスクへの影響が大きいのは{names}の測定値です。")
+        if moved
+        else "",
+    )
 
 
 def _change_tables(job: FinishedJob, say: Language) -> Iterator[Table]:
@@ -84,10 +103,13 @@ def _change_tables(job: FinishedJob, say: Language) -> Iterator[Table]:
         return
     rows = job.table("changes", most=TOP_ROWS)
     key, _, *tracked = rows.columns
-    columns = [Column(key, say("Bridge", "橋梁")), Column("change", say("Change", "区分"), say.terms("changes"))]
+    subject, title = say("Bridge", "橋梁"), say("Bridges that changed", "変化のあった橋梁")
+    if _follows_readings(job):
+        subject, title = say("Member", "部材"), say("Members whose readings changed", "測定値に変化のあった部材")
+    columns = [Column(key, subject), Column("change", say("Change", "区分"), say.terms("changes"))]
     for column in tracked:
         name, _, when = column.rpartition("_")
         heading = say.term("figures", name) + say(": ", "：") + (before if when == "before" else after)
         shown = say.terms("statuses") if name == "status" else str if name == "calendar_year" else value
         columns.append(Column(column, heading, shown))
-    yield Table(say("Bridges that changed", "変化のあった橋梁"), columns, rows.to_dicts(), "changes")
+    yield Table(title, columns, rows.to_dicts(), "changes")

@@ -18,9 +18,11 @@ from spanlife_service.examples import find_example
 
 app = typer.Typer()
 
-_REPAIR_MODELS = {
-    "reset": "Repair model 'reset', as published: a member at risk restarts as new, at its expected repair cost",
+_HEADINGS = {
     "renewal": "Repair model 'renewal': only a member that is found worn is renewed, at full price",
+    "reset": "Repair model 'reset', as published: a member at risk restarts as new, at its expected repair cost",
+    "before-survey": "The same bridge at 12 years, under 'renewal' and a risk limit, with nothing known of its members",
+    "after-survey": "After a survey of every member. The readings are generated, not measured",
 }
 _SHOWN_INTERVALS = {1, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 50}
 _SHOWN_MEMBERS = 5
@@ -39,11 +41,14 @@ def demo() -> None:
             display.out.print(f"Uploaded {dataset.file} as dataset '{dataset.name}': {stored['rows']} rows")
         jobs = {}
         for step in example.steps:
-            display.out.print(f"\n{_REPAIR_MODELS[step.name]}", style="bold")
-            job = client.submit(step.analysis, example.request(step))
+            display.out.print(f"\n{_HEADINGS[step.name]}", style="bold")
+            request = example.request(step)
+            job = client.submit(step.analysis, request)
             with display.progress_bar(f"Job {job.id[:8]}", keep=True) as progress:
                 client.wait(job.id, progress=progress)
-            _print_interval(client.result(job.id))
+            result = client.result(job.id)
+            (_print_next_inspection if "risk_limit" in request else _print_interval)(result, request["currency"])
+            display.print_warnings(result["warnings"])
             jobs[step.name] = job.id
         _write_reports(client, jobs)
 
@@ -73,7 +78,7 @@ def _temporary_service() -> Iterator[str]:
                 server.terminate()
 
 
-def _print_interval(result: Mapping[str, Any]) -> None:
+def _print_interval(result: Mapping[str, Any], currency: str) -> None:
     best, near = result["optimal_interval_years"], result["near_optimal_intervals_years"]
     costs = [
         (
@@ -89,10 +94,23 @@ def _print_interval(result: Mapping[str, Any]) -> None:
         if row["interval_years"] in {*_SHOWN_INTERVALS, *near}
     ]
     headers = ["years", "inspection", "repair", "other", "risk", "total", ""]
-    display.print_table(headers, costs, "Discounted cost by interval, in thousands of yen")
+    display.print_table(headers, costs, f"Discounted cost by interval ({currency})")
     within = ", ".join(map(str, near))
     display.out.print(f"Optimal interval: {best} years (within 1% of its cost: {within})\n", style="bold green")
     members = sorted(result["members"], key=lambda member: -member["risk_share"])[:_SHOWN_MEMBERS]
     risks = [(member["member_id"], f"{member['risk_share']:.1%}", member["monitoring_benefit"]) for member in members]
     display.print_table(["member", "share of the risk", "benefit of monitoring"], risks, "Members that carry the risk")
-    display.print_warnings(result["warnings"])
+
+
+def _print_next_inspection(result: Mapping[str, Any], currency: str) -> None:
+    wait, best = result["next_inspection_years"], result["optimal_interval_years"]
+    answer = f"It can wait {wait} years, until {result['next_inspection_date']}." if wait else "It cannot wait."
+    if best is not None:
+        answer += f" The cheapest plan inspects in year {result['first_inspection_years']}, then every {best} years."
+    display.out.print(f"{answer}\n", style="bold green")
+    rows = [
+        (member["member_id"], round(member["benefit"]), f"{member['renew_above_mm']:.1f} mm")
+        for member in result["members_to_measure"][:_SHOWN_MEMBERS]
+    ]
+    headers = ["member", f"worth of a reading ({currency})", "renew at a loss above"]
+    display.print_table(headers, rows, "Members to measure next")

@@ -36,10 +36,13 @@ def with_changes(database: Database, job_id: str, schedule: str, outcome: Outcom
     tables, changes = dict(outcome.tables), FIRST_RUN
     if tracked := analysis.tracked:
         after = tables[tracked.name]
-        before = result_table(database, previous.id, tracked.name).whole() if previous else after
+        before = after
+        if previous:  # A run of an earlier release may lack the table.
+            is_stored = tracked.name in previous.digest["tables"]
+            before = result_table(database, previous.id, tracked.name).whole() if is_stored else after.clear()
         tables["changes"] = changed_rows(tracked, before, after)
     if previous:
-        rows = tables["changes"].height if tracked else None
+        rows = (tracked, tables["changes"]) if tracked else None
         changes = compare(previous.id, previous.digest, outcome.result, previous.fingerprint != fingerprint, rows)
     sizes = {name: table.height for name, table in tables.items()}
     return replace(outcome, result=outcome.result | {"tables": sizes, "changes": changes.model_dump()}, tables=tables)

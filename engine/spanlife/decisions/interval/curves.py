@@ -1,22 +1,22 @@
 """Each member's life curves over the horizon, computed once for all the members that share them."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from spanlife.core.arrays import Floats, Indices
 from spanlife.core.progress import Progress
-from spanlife.corrosion.law import Passages, less_detected
-from spanlife.corrosion.model import Plate, PlateModel, plate_of
+from spanlife.corrosion.law import Passages, Timetable, less_detected
+from spanlife.corrosion.model import LawKey, Laws
+from spanlife.corrosion.plates import plate_of
 from spanlife.decisions.interval.spec import InspectionIntervalRequest
 
 NEVER = 0
 """The row of a limit that a member does not have."""
 
-Cohort = tuple[Plate, float]
-"""A plate, and its age at the start."""
+Cohort = tuple[LawKey, float, float]
+"""A law, the thickness, and the age at the start."""
 
 
 @dataclass(frozen=True)
@@ -32,41 +32,43 @@ class LifeRows:
 class Curves:
     """`table[row, year − 1]` is the probability of being past one loss, with no repair."""
 
-    def __init__(self, request: InspectionIntervalRequest, plates: Mapping[Plate, PlateModel], progress: Progress):
+    def __init__(self, request: InspectionIntervalRequest, laws: Laws, progress: Progress) -> None:
         self._rows: dict[Cohort, dict[float, int]] = defaultdict(dict)
         self._count = NEVER + 1
-        self.present = self._assign_rows(request, renewed=False)
-        self.renewed = self._assign_rows(request, renewed=True)
+        self.present = self._assign_rows(request, laws, renewed=False)
+        self.renewed = self._assign_rows(request, laws, renewed=True)
         self.table = np.zeros((self._count, request.horizon_years))
         self._passages: list[Passages] = []
         # For a row whose cohort does not keep its rank: which of those passages, and which loss in it.
         self._cohort_of, self._place_of = np.full((2, self._count), -1)
         years = np.arange(1.0, request.horizon_years + 1)
-        for index, ((plate, age), by_fraction) in enumerate(self._rows.items()):
+        for index, ((key, thickness_mm, age), by_fraction) in enumerate(self._rows.items()):
             progress(index / len(self._rows))
-            law, rows = plates[plate].law, list(by_fraction.values())
-            losses = np.array(list(by_fraction)) * plate[1]
+            law, rows = laws[key], list(by_fraction.values())
+            losses = np.array(list(by_fraction)) * thickness_mm
             self.table[rows] = law.exceedance(losses, age + years)
             if request.repair_model == "renewal" and (passages := law.passages(losses, age + years)):
                 self._cohort_of[rows], self._place_of[rows] = len(self._passages), range(len(rows))
                 self._passages.append(passages)
 
-    def undetected(self, limits: Indices, triggers: Indices, interval: int) -> Floats:
+    def undetected(self, limits: Indices, triggers: Indices, timetable: Timetable) -> Floats:
         """[member, year]: P(past the limit, and not yet renewed), for one life. Arguments are rows of the table."""
         pairs, pair_of = np.unique(limits * self._count + triggers, return_inverse=True)
         limits, triggers = np.divmod(pairs, self._count)
-        undetected = np.maximum(less_detected(self.table[limits], self.table[triggers], interval), 0)
+        undetected = np.maximum(less_detected(self.table[limits], self.table[triggers], timetable), 0)
         cohorts = self._cohort_of[limits]
         for cohort in np.unique(cohorts[cohorts >= 0]):
             chosen = cohorts == cohort
             places = self._place_of[limits[chosen]], self._place_of[triggers[chosen]]
-            undetected[chosen] = self._passages[cohort].undetected(*places, interval)
+            undetected[chosen] = self._passages[cohort].undetected(*places, timetable)
         return undetected[pair_of]
 
-    def _assign_rows(self, request: InspectionIntervalRequest, *, renewed: bool) -> LifeRows:
+    def _assign_rows(self, request: InspectionIntervalRequest, laws: Laws, *, renewed: bool) -> LifeRows:
         rows = []
         for member in request.member_rows:
-            cohort = (plate_of(member), 0.0 if renewed else member.age_years)
+            # Readings tell of the present life only.
+            key, age = (plate_of(member), 0.0) if renewed else (laws.key_of(member), member.age_years)
+            cohort = (key, member.thickness_mm, age)
             lowest = min(member.limits.values(), default=None)
             fractions = (*map(member.limits.get, request.loads), lowest, request.trigger_of(member))
             rows.append([self._row(cohort, fraction) for fraction in fractions])

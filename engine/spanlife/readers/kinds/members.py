@@ -12,6 +12,7 @@ from spanlife.core.notices import warning
 from spanlife.messages import Message
 from spanlife.readers import limits
 from spanlife.readers.cells import NOT_APPLICABLE, read_names
+from spanlife.readers.dates import read_dates
 from spanlife.readers.fields import AGE_YEARS
 from spanlife.readers.header import Field, Layout, key_of, snake_case
 from spanlife.readers.numbers import MILLIMETRES, read_ages, read_numbers
@@ -29,13 +30,17 @@ def _load_of(heading: str) -> str | None:
     return parts[1] if heading.startswith(("limit_", "limits_")) else snake_case(parts[1])
 
 
+MEMBER_ID = Field("member_id", "member(no|number)|部材(id|番号|no)", "id|member|(member)?name|部材名?")
+RENEWED_ON = Field(
+    "renewed_on", "(date)?(renewed|replaced)(on)?|(renewal|replacement)date|(更新|取替え?|交換)(年月日|日)"
+)
 LAYOUT = Layout(
     required=(
-        Field("member_id", "member(no|number)|部材(id|番号|no)", "id|member|(member)?name|部材名?"),
+        MEMBER_ID,
         Field("group", "(member|corrosion)group|(部材)?グループ|部材(種別|種類|区分)"),
         Field("thickness_mm", "(plate|initial)?thickness(in)?mm|(初期)?板厚(mm)?|厚さmm"),
     ),
-    optional=(AGE_YEARS,),
+    optional=(AGE_YEARS, RENEWED_ON),
     series=_load_of,
     series_name=Message("reader.series.limits"),
 )
@@ -50,6 +55,7 @@ def read(content: bytes, options: ReadOptions) -> Dataset:
         "group": read_names(table, "group"),
         "thickness_mm": _thicknesses(table),
         "age_years": _ages(table),
+        **({"renewed_on": read_dates(table, "renewed_on")} if "renewed_on" in table else {}),
         **{column: _limits(table, name) for column, name in limit_columns.items()},
     }
     _refuse_repeats(table, columns["member_id"])
@@ -71,7 +77,7 @@ def append(previous: Dataset, added: Dataset) -> Dataset:
     distinct = both.unique(maintain_order=True)["member_id"]
     if changed := distinct.filter(~distinct.is_first_distinct()).to_list():
         warnings.append(warning("values_replaced.members", members=changed))
-    if uneven := sorted(set(previous.rows.columns) ^ set(new.columns)):
+    if uneven := sorted({*previous.rows.columns, "renewed_on"} ^ {*new.columns, "renewed_on"}):
         warnings.append(warning("limits_empty.columns", columns=uneven))
     return replace(added, rows=rows, report=added.report.model_copy(update={"rows": rows.height, "warnings": warnings}))
 

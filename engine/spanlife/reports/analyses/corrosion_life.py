@@ -9,23 +9,36 @@ from spanlife.reports.corrosion import group_table, member_facts
 from spanlife.reports.formats import number, percent
 from spanlife.reports.language import Language
 from spanlife.reports.plot import INK, MAX_SERIES, Plot
+from spanlife.reports.readings import group_check_table, has_readings, member_fan, update_table
 from spanlife.reports.source import FinishedJob, Json
 
 _CHARTED_GROUPS = 3
+_CHARTED_READINGS = 4
+_YEARS_AHEAD = 40
 
 
 def report(job: FinishedJob, say: Language) -> Report:
     lives = job.table("lives").sort("median_life_years", "limit_fraction", nulls_last=True, maintain_order=True)
     governing = lives.unique("member_id", keep="first", maintain_order=True)
     repair = (say("Repair", "補修"), say("None; lives count from new", "考慮しない（寿命は新設時から数える）"))
+    updates = (
+        job.table("updates").sort("early_life_years", nulls_last=True).head(TOP_ROWS).to_dicts()
+        if has_readings(job)
+        else []
+    )
     return Report(
         answer=_answer(lives, say),
         detail=say("That is a median: half of such members pass it sooner.", "これは中央値で、半数はより早く達します。")
         if lives["median_life_years"].count()
         else "",
         assumptions=[*member_facts(job, say), repair],
-        charts=[*_member_charts(job, governing, say), _ranking(governing, say)],
-        tables=[_life_table(lives, say), group_table(job, say)],
+        charts=[*_member_charts(job, governing, say), *_fans(job, updates, say), _ranking(governing, say)],
+        tables=[
+            _life_table(lives, say),
+            update_table(job, updates, say),
+            group_check_table(job, say),
+            group_table(job, say),
+        ],
     )
 
 
@@ -59,9 +72,17 @@ def _member_charts(job: FinishedJob, governing: pl.DataFrame, say: Language) -> 
         for load, life in member["loads"].items():
             by_limit.setdefault(life["limit_mm"], []).append(load)
         loads = dict(sorted(by_limit.items())[:MAX_SERIES])
-        yield _fan(job, member, loads, say)
+        if not member.get("readings"):  # Its group's fan is not its own.
+            yield _fan(job, member, loads, say)
         if loads:
             yield _life_curves(job, member, loads, say)
+
+
+def _fans(job: FinishedJob, updates: list[Json], say: Language) -> Iterator[Chart]:
+    """Of the members with readings that come to their limits soonest."""
+    ages = {member["member_id"]: member["age_years"] for member in job.result["members"]}
+    for update in updates[:_CHARTED_READINGS]:
+        yield member_fan(job, update, ages[update["member_id"]] + _YEARS_AHEAD, say)
 
 
 def _fan(job: FinishedJob, member: Json, loads: dict[float, list[str]], say: Language) -> Chart:

@@ -1,13 +1,18 @@
 """The report of an inspection interval."""
 
+import math
 from collections.abc import Iterator
+
+import polars as pl
 
 from spanlife.messages import translated
 from spanlife.reports.blocks import TOP_BARS, TOP_ROWS, Chart, Column, Fact, Report, Table, bars_height, discounting
 from spanlife.reports.corrosion import group_table, member_facts
-from spanlife.reports.formats import amount, given, percent, probability
+from spanlife.reports.formats import amount, given, number, percent, probability
+from spanlife.reports.interval_risk import first_year, risk_ahead, risk_label, risk_over_time, truss_views
 from spanlife.reports.language import Language
-from spanlife.reports.plot import COLOURS, INK, MAX_SERIES, Plot
+from spanlife.reports.plot import COLOURS, INK, Plot
+from spanlife.reports.readings import group_check_table, has_readings, member_fan, update_table
 from spanlife.reports.source import FinishedJob, Json
 
 _COST_RANGE = 3
@@ -16,16 +21,27 @@ _ROUND_INTERVALS = {*range(1, 11), 12, 15, 20, 25, 30, 40, 50, 75, 100}
 
 
 def report(job: FinishedJob, say: Language) -> Report:
-    answer, detail = _answer(job, say)
+    (answer, detail), detailed = _answer(job, say), _detailed(job.result)
     return Report(
         answer=answer,
-        detail=detail,
+        detail=say.sentences(_wait(job, say), detail),
         assumptions=[*member_facts(job, say), *_assumptions(job.request, say), *discounting(job.request, say)],
-        charts=[cost_chart(job, say), _risk_by_interval(job, say), _risk_over_time(job, say), _member_chart(job, say)],
+        charts=[
+            cost_chart(job, say),
+            _risk_by_interval(job, say),
+            risk_ahead(job, detailed, say),
+            risk_over_time(job, detailed, say),
+            *truss_views(job, say),
+            _member_chart(job, say),
+            *_fans(job, say),
+        ],
         tables=[
             _interval_table(job, say),
             _sensitivity_table(job, say),
             _member_table(job, say),
+            _measuring_table(job, say),
+            update_table(job, job.rows("updates", TOP_ROWS) if has_readings(job) else [], say),
+            group_check_table(job, say),
             group_table(job, say),
         ],
     )
@@ -54,11 +70,29 @@ def _answer(job: FinishedJob, say: Language) -> tuple[str, str]:
     every = "year" if row["interval_years"] == 1 else years
     others = [each for each in job.result["near_optimal_intervals_years"] if each != row["interval_years"]]
     near = say.listed(map(say.years, others))
+    first, unit = first_year(row), f" {say.currency}" if say.currency else ""
+    start = "" if first == row["interval_years"] else say(f"in year {first} and then ", f"（初回は{first}年目）")
     return say(
-        f"Inspecting every {every} has the least total cost{among}: {cost}.",
-        f"{among}トータル費用が最小となる点検間隔は{years}で、その費用は{cost}です。",
+        f"Inspecting {start}every {every} has the least total cost{among}: {cost}{unit}.",
+        f"{among}トータル費用が最小となる点検間隔は{years}{start}で、その費用は{cost}{unit}です。",
     ), say.sentences(
         say(f"Within 1% of that cost: {near}.", f"点検間隔{near}でも費用の差は1%以内です。") if others else "", risk
+    )
+
+
+def _wait(job: FinishedJob, say: Language) -> str:
+    wait, day = job.result.get("next_inspection_years"), job.result.get("next_inspection_date")
+    if not wait:  # At 0 a warning says it.
+        return ""
+    if wait == job.request["horizon_years"]:
+        return say(
+            "Even with no inspection, the yearly risk stays within the limit over the whole horizon.",
+            "点検しなくても、評価期間を通じて年間リスクは上限以内です。",
+        )
+    until = say(f", until {day}", f"（{day}まで）") if day else ""
+    return say(
+        f"With no inspection, the yearly risk stays within the limit for {say.years(wait)}{until}.",
+        f"点検しない場合に年間リスクが上限以内に収まるのは、{say.years(wait)}間{until}です。",
     )
 
 
@@ -66,6 +100,8 @@ def _assumptions(request: Json, say: Language) -> Iterator[Fact]:
     costs, limit = request["costs"], request["risk_limit"]
     loads = say.listed(f"{load} {given(chance)}" for load, chance in request["loads"].items())
     yield say("Yearly probability of loads", "荷重の年発生確率"), loads
+    for load, cases in list(request.get("load_positions", {}).items())[:TOP_BARS]:
+        yield say(f"Positions of “{load}”", f"荷重「{load}」の載荷位置"), say.listed(cases)
     yield (
         say("Failure of the bridge", "落橋相当事象"),
         say("By the fault tree given", "指定したフォルト・ツリーによる")
@@ -171,41 +207,7 @@ def _risk_by_interval(job: FinishedJob, say: Language) -> Chart:
         plot.whole_numbers("x")
 
     title = say("Risk against the interval", "点検間隔と年間リスク")
-    return Chart(title, say("Inspection interval (years)", "点検間隔（年）"), _risk_label(say), draw, height_inches=2.7)
-
-
-def _risk_label(say: Language) -> str:
-    return say("Probability of failure (per year)", "年間リスク（1/年）")
-
-
-def _risk_over_time(job: FinishedJob, say: Language) -> Chart:
-    rows, interval = job.result["risk_over_time"], say.years(job.result["detailed_interval_years"])
-
-    def draw(plot: Plot) -> None:
-        by_load = {load: [row["annual_risk_by_load"][load] for row in rows] for load in job.request["loads"]}
-        layers = sorted(by_load.items(), key=lambda item: -sum(item[1]))
-        if len(layers) > MAX_SERIES:
-            rest = [sum(year) for year in zip(*(risks for _, risks in layers[MAX_SERIES - 1 :]), strict=True)]
-            layers[MAX_SERIES - 1 :] = [(say("Other loads", "その他の荷重"), rest)]
-        edges = range(len(rows) + 1)
-        steps = [[risks[0], *risks] for _, risks in layers]
-        areas = plot.axes.stackplot(edges, steps, colors=COLOURS, step="pre", linewidth=0)
-        for area, (load, _) in zip(areas, layers, strict=True):
-            plot.name(area, load)
-        plot.whole_numbers("x")
-        plot.from_zero()
-
-    return Chart(
-        say(
-            f"Risk over time by load, at an interval of {interval}",
-            f"年間リスクの推移と荷重別の内訳（点検間隔{interval}）",
-        ),
-        say("Time from now (years)", "現在からの年数（年）"),
-        _risk_label(say),
-        draw,
-        say("At the end of each year, before any inspection.", "各年末（点検の直前）の値。"),
-        height_inches=2.7,
-    )
+    return Chart(title, say("Inspection interval (years)", "点検間隔（年）"), risk_label(say), draw, height_inches=2.7)
 
 
 def _member_chart(job: FinishedJob, say: Language) -> Chart | None:
@@ -232,6 +234,35 @@ def _member_chart(job: FinishedJob, say: Language) -> Chart | None:
     )
 
 
+def _fans(job: FinishedJob, say: Language) -> Iterator[Chart]:
+    if has_readings(job):
+        charted = job.table("member_fans")["member_id"].unique().to_list()
+        for update in job.table("updates", pl.col("member_id").is_in(charted)).iter_rows(named=True):
+            yield member_fan(job, update, math.inf, say)
+
+
+def _measuring_table(job: FinishedJob, say: Language) -> Table:
+    rows = job.result.get("members_to_measure", [])
+    return Table(
+        say("Members to measure next", "次に測定すべき部材"),
+        [
+            Column("member_id", say("Member", "部材")),
+            Column("benefit", say("Expected saving", "費用の期待削減額")),
+            Column("risk_reduction", say("Expected fall in risk", "リスクの期待減少量"), probability),
+            Column("renew_above_mm", say("Renew at a loss above (mm)", "更新する板厚減少量（mm）"), number),
+            Column("renewal_probability", say("Chance of that", "その確率"), percent),
+            Column("renew_if_unmeasured", say("Renew if not measured", "測定しない場合は更新")),
+        ],
+        rows[:TOP_BARS],
+        "members_to_measure" if rows else None,
+        say(
+            "A reading taken now pays by showing whether to renew the member before the first inspection. "
+            "Measure those whose saving is above the price of a reading.",
+            "いま測定すれば、初回点検を待たずに更新すべきかを判断できる。期待削減額が測定費用を上回る部材を測定するとよい。",
+        ),
+    )
+
+
 def _interval_table(job: FinishedJob, say: Language) -> Table:
     rows, result = _intervals(job.result), job.result
     if len(rows) > TOP_ROWS:
@@ -239,10 +270,12 @@ def _interval_table(job: FinishedJob, say: Language) -> Table:
         shown = {*_ROUND_INTERVALS, *around, rows[0]["interval_years"], rows[-1]["interval_years"]}
         rows = [row for row in rows if row["interval_years"] in shown]
     meets = [Column("meets_risk_limit", say("Meets the limit", "上限以内"))] if job.request["risk_limit"] else []
+    starts = [Column("first_inspection_years", say.term("figures", "first_inspection_years"))]
     return Table(
         say("Discounted cost and risk by interval", "点検間隔別の費用（現在価値）とリスク"),
         [
             Column("interval_years", say("Interval (years)", "点検間隔（年）")),
+            *(starts if job.request.get("first_inspection") else []),
             *(Column(item, name) for item, name in _cost_items(say).items()),
             Column("total_cost", say("Total", "トータル費用")),
             *(Column(name, say.term("figures", name), probability) for name in ("mean_annual_risk", "max_annual_risk")),
@@ -272,10 +305,15 @@ def _sensitivity_table(job: FinishedJob, say: Language) -> Table:
         [
             Column("choice", say("Choice", "設定"), say.terms("varied")),
             Column("value", say("Set to", "値"), say.terms("calibrations")),
+            Column("trigger_fraction", say.term("varied", "trigger_fraction"), percent),
             Column("outcome", say("Optimal interval", "最適点検間隔")),
             Column("total_cost", say.term("figures", "total_cost")),
+            Column("max_annual_risk", say.term("figures", "max_annual_risk"), probability),
         ],
-        [{**row, "outcome": outcome(row)} for row in job.result["sensitivity"]],
+        [
+            {"trigger_fraction": None, "max_annual_risk": None, **row, "outcome": outcome(row)}
+            for row in job.result["sensitivity"]
+        ],
     )
 
 
@@ -287,7 +325,7 @@ def _member_table(job: FinishedJob, say: Language) -> Table:
             Column("group", say("Group", "グループ")),
             Column("governing_load", say("Governing load", "支配荷重")),
             Column("thickness_mm", say("Thickness (mm)", "板厚（mm）"), given),
-            Column("age_years", say("Age (years)", "経過年数（年）"), given),
+            Column("age_years", say("Age (years)", "経過年数（年）"), number),
             Column("risk_share", say("Share of the risk", "寄与率"), percent),
             Column("monitoring_benefit", say("Benefit of monitoring", "モニタリングの便益")),
         ],

@@ -14,6 +14,7 @@ const blank = "Tell from the file";
 export const KINDS = {
   inspections: "Inspection records",
   members: "Members of one bridge",
+  readings: "Readings of members",
   counts: "Counts of ratings by age",
   fault_tree: "Fault tree",
   bridges: "Bridges, for earthquakes",

@@ -1,0 +1,106 @@
+"""How readings are given: their times, their worst, renewals, and what is refused."""
+
+import pytest
+
+import spanlife
+from spanlife.core.errors import InvalidInput
+from tests.corrosion.requests import HAZARDS, codes, life, live, member, reading, warned
+
+GROUP = {"deterioration": {**HAZARDS, "states": "hanshin"}, "reading_sd_mm": 0.25}
+PLATE = member("m", 16, 30, live=0.3)
+AGELESS = member("m", 16, live=0.3)
+AS_OF = "2020-07-01"
+
+
+def dated(day, **found):
+    return {"member_id": "m", "date": day, **found}
+
+
+def curve(readings, plate=PLATE, **fields):
+    return live(life(GROUP, [plate], readings=readings, as_of=AS_OF, **fields))["probability"]
+
+
+@pytest.mark.parametrize(
+    ("readings", "plate", "fields"),
+    [
+        ([reading(20, remaining_mm=14)], PLATE, {}),
+        ([dated("2010-07-01", loss_mm=2)], PLATE, {}),
+        ([dated("2010-07-01", loss_mm=2, year_built=1990)], PLATE, {}),
+        ([dated("2010-07-01", loss_mm=2, year_built=1990)], AGELESS, {}),
+        ([dated("2010-07-01", loss_mm=2)], AGELESS, {"year_built": 1990}),
+        ([dated("2010-07-01", loss_mm=loss) for loss in (0.5, 2, 1.1)], PLATE, {}),
+        ([reading(20, loss_mm=1), reading(20, remaining_mm=14)], PLATE, {}),
+    ],
+)
+def test_every_way_of_giving_a_reading_gives_the_same_law(readings, plate, fields):
+    assert curve(readings, plate, **fields) == pytest.approx(curve([reading(20, loss_mm=2)]), abs=1e-3)
+
+
+def test_of_several_ratings_on_one_day_the_worst_counts():
+    assert curve([reading(20, rating=each) for each in ("C", "S1", "B")]) == curve([reading(20, rating="A&S")])
+
+
+def test_ages_follow_the_date():
+    ages = [
+        life(GROUP, [AGELESS], year_built=1990, as_of=day).result["members"][0]["age_years"]
+        for day in (AS_OF, "2025-01-01")
+    ]
+
+    assert ages == pytest.approx([30, 34.5], abs=0.01)
+
+
+@pytest.mark.parametrize("in_readings", [False, True])
+def test_a_renewal_starts_a_new_life_and_sets_aside_earlier_readings(in_readings):
+    renewal = {"renewed_on": "2012-07-01"}
+    old = [dated("2010-07-01", loss_mm=4), dated("2012-07-01", loss_mm=4.5), reading(21, rating="A&S")]
+    readings = [*old, dated("2018-07-01", loss_mm=0.3), *([{"member_id": "m", **renewal}] if in_readings else [])]
+
+    outcome = life(GROUP, [PLATE if in_readings else PLATE | renewal], readings=readings, as_of=AS_OF)
+
+    assert outcome.result["members"][0]["age_years"] == pytest.approx(8, abs=0.01)
+    assert live(outcome)["probability"] == pytest.approx(curve([reading(6, loss_mm=0.3)]), abs=1e-3)
+    assert warned(outcome, "readings_set_aside")["params"] == {"count": 3, "names": ["m"]}
+
+
+def test_doubts_about_time_are_said():
+    renewed = life(GROUP, [PLATE | {"renewed_on": "2012-07-01"}], readings=[reading(3, loss_mm=0.2)], as_of=AS_OF)
+    stale = life(GROUP, [PLATE], readings=[dated("2010-07-01", loss_mm=2, year_built=1990)], as_of="2026-07-01")
+
+    assert "readings_undated" in codes(renewed)
+    assert "age_differs" in codes(stale)
+
+
+def test_appended_files_act_as_rows():
+    first = b"Member,Date,Year built,Remaining thickness (mm)\nm,2010-07-01,1990,15.1\n"
+    second = "部材番号,測定日,判定区分\nm,2019/07/01,B\n".encode("cp932")
+    request = {"members": [AGELESS], "groups": {"g": GROUP}, "as_of": AS_OF, "horizon_years": 100}
+
+    stored = spanlife.run("corrosion-life", {**request, "readings": {"dataset": "r"}}, datasets={"r": [first, second]})
+
+    rows = [reading(20, loss_mm=0.9), reading(29, rating="B")]
+    assert live(stored)["probability"] == pytest.approx(curve(rows), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("readings", "group", "words"),
+    [
+        ([reading(3, "stray", loss_mm=1)], GROUP, "readings: There are readings of 'stray'"),
+        ([reading(3, loss_mm=16.5)], GROUP, "'m' has a loss of 16.5 mm, more than its thickness"),
+        ([reading(3, remaining_mm=150)], GROUP, "'m' reads 134 mm thicker"),
+        ([reading(30.5, loss_mm=1)], GROUP, "'m' has a reading at an age of 30.5 years, later than"),
+        ([dated("2020-01-01", loss_mm=1, year_built=1980)], GROUP, "'m' has a reading at an age of 39.5"),
+        ([dated("2020-07-02", loss_mm=1)], GROUP, "'m' has a reading of 2020-07-02, which is after as_of"),
+        ([dated("1985-01-01", loss_mm=1)], GROUP, "'m' has a reading of 1985-01-01, before it was new"),
+        ([reading(3, loss_mm=1, year_built=year) for year in (1990, 1991)], GROUP, "different years built: 1990, 1991"),
+        ([{"member_id": "m", "renewed_on": "2021-01-01"}], GROUP, "'m' would be new on 2021-01-01"),
+        ([reading(3, rating="IV")], GROUP, "'m' has the rating 'IV'"),
+        ([reading(3, rating="B")], {"alpha": [2, 5]}, "'m' has a rating, but its group 'g' has alpha"),
+        ([reading(3, loss_mm=1)], {"alpha": [2, 5]}, "groups.g.reading_sd_mm: Member 'm'"),
+        ([reading(3)], GROUP, "readings.0: A reading of member 'm' says nothing"),
+        ([{"member_id": "m", "loss_mm": 1}], GROUP, "'m' does not say when"),
+        ([reading(3, loss_mm=1, remaining_mm=15)], GROUP, "'m' has both"),
+    ],
+)
+def test_bad_readings_are_refused_by_name(readings, group, words):
+    with pytest.raises(InvalidInput, match=words):
+        life(group, [PLATE], readings=readings, as_of=AS_OF)

@@ -1,0 +1,171 @@
+"""What readings do to the interval, against simulations of the members themselves."""
+
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.corrosion.requests import member, paths, reading
+from tests.deployment import ok
+from tests.interval.bridge import COSTS, REQUEST, column, interval
+from tests.reports.pages import chart_named, drawn, report_of
+
+SD, FAST, ALPHA, PREVENTIVE, RATE = 0.3, 0.4, [1.5, 6], 300, REQUEST["discount_rate"]
+GROUP = {"alpha": ALPHA, "paths": paths(FAST, 0), "reading_sd_mm": SD}
+RENEWAL = {
+    "groups": {"g": GROUP},
+    "repair_model": "renewal",
+    "trigger_fraction": 0.15,
+    "costs": {**COSTS, "preventive_repair": PREVENTIVE},
+    "loads": {"live": 0.3},
+}
+
+
+def draw(generator, count, noise, seen=()):
+    """Paces and noises; given readings, by rejection."""
+    pool = count * (30 if seen else 1)
+    paces, noises = FAST * generator.beta(*ALPHA, pool), generator.normal(0, noise, pool)
+    squares = sum(((each["loss_mm"] - paces * each["age_years"] - noises) / SD) ** 2 for each in seen)
+    kept = np.flatnonzero(generator.random(pool) < np.exp(-squares / 2))[:count]
+    assert len(kept) == count
+    return paces[kept], noises[kept]
+
+
+@pytest.mark.parametrize(("first", "every"), [(2, 9), (14, 5)])
+@pytest.mark.parametrize(("noise", "method"), [(0, "exact"), (0.4, "exact"), (0.4, "monte_carlo")])
+def test_readings_tell_of_the_present_life_only(noise, method, first, every):
+    generator, lives, seen = np.random.default_rng(2), 40_000, [reading(12, "a", loss_mm=1.3)]
+    (paces, noises), ages = draw(generator, lives, noise, seen), np.full(lives, 14.0)
+    costs, risks = np.zeros(lives), []
+    for year in range(1, 41):
+        ages += 1
+        lost = paces * ages + noises
+        risks.append(np.mean(lost >= 2.2))
+        if year >= first and (year - first) % every == 0:
+            found = lost >= 1.5
+            costs += found * np.where(lost >= 2.2, COSTS["repair"], PREVENTIVE) / (1 + RATE) ** year
+            ages[found], (paces[found], noises[found]) = 0, draw(generator, found.sum(), noise)
+
+    request = {**RENEWAL, "groups": {"g": {**GROUP, "noise_sd_mm": noise}}, "method": method, "samples": 400_000}
+    request |= {"first_inspection": first, "intervals_years": [every], "horizon_years": 40}
+    result = interval(members=[member("a", 10, 14, live=0.22)], readings=seen, **request).result
+
+    computed = np.array([row["annual_risk"] for row in result["risk_over_time"]]) / 0.3
+    assert (np.abs(computed - risks) <= 4.5 * np.sqrt(computed * (1 - computed) / lives) + 2 / lives).all()
+    assert result["intervals"][0]["repair_cost"] == pytest.approx(costs.mean(), abs=4 * costs.std() / lives**0.5)
+
+
+MEMBERS = [
+    member("thin", 10, 10, live=0.3),
+    member("older", 12, 14, live=0.4),
+    member("thick", 20, 12, live=0.33),
+    member("measured", 10, 10, live=0.3),
+    member("new", 10, 0, live=0.3),
+]
+SEEN = [reading(10, "measured", loss_mm=1.3)]
+WAIT = 8
+
+
+@pytest.mark.parametrize("noise", [0, 0.3])
+def test_the_worth_of_a_reading_agrees_with_a_simulation(noise):
+    """Whole bridges are drawn. The best rule for each member is found from the simulated readings alone."""
+    generator, count, years = np.random.default_rng(4), 200_000, np.arange(WAIT + 1.0)[:, None]
+    prices = 0.3 * COSTS["reconstruction"] / (1 + RATE) ** years[1:, 0]
+
+    def shares_lost(each, age, seen=()):
+        paces, noises = draw(generator, count, noise, seen)
+        return (paces * (age + years) + noises) / each["thickness_mm"]
+
+    lost = [shares_lost(each, each["age_years"], SEEN if each["member_id"] == "measured" else ()) for each in MEMBERS]
+    failed = np.array([own >= each["limits"]["live"] for own, each in zip(lost, MEMBERS, strict=True)])
+    simulated, errors = {}, {}
+    for index, each in enumerate(MEMBERS[:-1]):
+        others = np.delete(failed, index, axis=0).any(axis=0)[1:]
+        at_inspection = np.where(failed[index, -1], COSTS["repair"], PREVENTIVE * (lost[index][-1] >= 0.15))
+        if_left = prices @ (others | failed[index, 1:]) + at_inspection / (1 + RATE) ** WAIT
+        if_renewed = prices @ (others | (shares_lost(each, 0)[1:] >= each["limits"]["live"]))
+        if_renewed += np.where(failed[index, 0], COSTS["repair"], PREVENTIVE)
+        readings = lost[index][0] * each["thickness_mm"] + generator.normal(0, SD, count)
+        savings = (if_left - if_renewed)[np.argsort(-readings)]
+        saved = savings.cumsum() / count
+        decided = np.arange(count) <= saved.argmax()
+        errors[each["member_id"]] = (savings * (decided ^ (saved[-1] > 0))).std() / count**0.5
+        simulated[each["member_id"]] = saved.max() - max(saved[-1], 0)
+
+    request = {**RENEWAL, "groups": {"g": {**GROUP, "noise_sd_mm": noise}}, "intervals_years": [WAIT]}
+    ranked = interval(members=MEMBERS, readings=SEEN, **request).result["members_to_measure"]
+
+    assert [row["member_id"] for row in ranked] == sorted(simulated, key=simulated.get, reverse=True)
+    for row in ranked:
+        assert row["benefit"] == pytest.approx(simulated[row["member_id"]], abs=3 * errors[row["member_id"]])
+
+
+def test_a_members_effect_is_the_change_in_risk_cost_that_its_readings_make():
+    seen = [*SEEN, reading(12, "thick", loss_mm=4.2)]
+    request = {**RENEWAL, "members": MEMBERS, "intervals_years": [WAIT]}
+
+    whole = interval(readings=seen, sensitivity=True, **request)
+
+    effects = dict(whole.tables["updates"].select("member_id", "risk_cost_change").iter_rows())
+    for index, each in enumerate(seen):
+        change = column(whole, "risk_cost")[0] - column(interval(readings=[seen[1 - index]], **request), "risk_cost")[0]
+        assert effects[each["member_id"]] == pytest.approx(change)
+    assert effects["thick"] > 0 > effects["measured"]
+    assert whole.result["sensitivity"][-1]["total_cost"] == column(interval(**request), "total_cost")[0]
+
+
+def test_the_report_draws_the_readings_on_the_fan_and_the_shares_on_the_truss():
+    placed = [each | {"start_m": [index, 0], "end_m": [index + 1, 2]} for index, each in enumerate(MEMBERS)]
+    outcome = interval(members=placed, readings=SEEN, **RENEWAL)
+    report = report_of(outcome)
+
+    before, after, points, limit = drawn(chart_named(report, "Loss of thickness before and after")).lines
+    darkest = drawn(chart_named(report, "Each member's share")).lines[0].get_xydata()[::3, 0]
+
+    assert points.get_xydata().tolist() == [[10, 1.3]]
+    assert before.get_ydata()[10] < after.get_ydata()[10] < 1.3 < limit.get_ydata()[0] == 3
+    assert darkest.tolist() == [n for n, each in enumerate(outcome.result["members"]) if each["risk_share"] >= 0.1]
+    assert "測定値による予測の変化" in outcome.report("ja")
+
+
+def test_the_risk_over_time_is_drawn_by_periods_that_keep_its_worst_year():
+    outcome = interval(**{**RENEWAL, "loads": REQUEST["loads"]}, horizon_years=300, intervals_years=[7])
+
+    worst, mean = drawn(chart_named(report_of(outcome), "Risk over time")).lines
+
+    assert len(worst.get_xdata()) < 30
+    assert worst.get_ydata().max() == column(outcome, "max_annual_risk")[0]
+    assert np.diff(mean.get_xdata()) @ mean.get_ydata()[1:] / 300 == pytest.approx(
+        column(outcome, "mean_annual_risk")[0]
+    )
+
+
+def test_a_scheduled_run_says_which_readings_moved_the_answer(embedded):
+    name, http = "survey-that-moves", embedded.http
+    embedded.upload(name, "member_id,age_years,loss_mm\nmeasured,10,1.3\n", "readings")
+    request = {**REQUEST, **RENEWAL, "members": MEMBERS, "readings": {"dataset": name}, "intervals_years": [WAIT]}
+    ok(
+        http.put(
+            f"/v1/schedules/{name}", json={"cron": "0 0 1 1 *", "analysis": "inspection-interval", "request": request}
+        )
+    )
+    embedded.result(ok(http.post(f"/v1/schedules/{name}/run"))["id"])
+    ok(http.post(f"/v1/datasets/{name}/rows", content="member_id,age_years,loss_mm\nolder,14,0.5\nthick,12,4.5\n"))
+
+    job_id = ok(http.post(f"/v1/schedules/{name}/run"))["id"]
+
+    changes = embedded.result(job_id)["changes"]
+    ok(http.delete(f"/v1/schedules/{name}"))
+    assert (changes["rows"], changes["moved_most"]) == (2, ["thick", "older"])
+    assert "the readings of 2 members changed, and those of 'thick', 'older' moved the risk most" in changes["summary"]
+    assert f"dataset '{name}' went from version 1 to 2" in changes["summary"]
+    assert "Those of thick, older moved the risk most." in http.get(f"/v1/jobs/{job_id}/report").text
+
+
+def test_the_demos_readings_are_what_its_generator_makes():
+    example = Path(__file__).parents[2] / "examples" / "long-span-truss"
+
+    generated = runpy.run_path(str(example / "generate_readings.py"))["survey"]()
+
+    assert generated == (example / "generated-readings.csv").read_text()
