@@ -158,6 +158,28 @@ def test_a_treatment_that_helps_but_does_not_pay_is_not_said_never_to_apply():
     assert not warned(outcome, "treatment_never_applies")
 
 
+def test_a_dear_way_to_meet_a_deadline_is_named_only_where_a_cheaper_one_would_do():
+    cheap_condition = {"condition_cost": {"III": 1, "IV": 2}, "deadlines": [{"states": ["III"], "within_years": 1}]}
+
+    with_choice = programme(bridge("a", "III"), **cheap_condition)
+    without = programme(bridge("a", "III"), **cheap_condition, treatments=[REPLACE])
+
+    assert column(with_choice, "projects", "treatment") == column(without, "projects", "treatment") == {"a": "replace"}
+    assert "1 ('a'), for 30,000" in warned(with_choice, "costs_more_than_benefit")
+    assert not warned(without, "costs_more_than_benefit")
+
+
+def test_a_year_that_spends_little_before_later_work_is_explained():
+    assert "in year 1," in warned(programme(bridge("a", "IV"), barred=[{"asset_id": "a", "year": 1}]), "money_unspent")
+    assert not warned(programme(bridge("a", "IV")), "money_unspent")
+
+
+def test_the_curve_says_which_budgets_meet_the_target():
+    outcome = programme(ROWS, target={"poor_share": 0.3}, compare_budgets=[100])
+
+    assert outcome.tables["budget_curve"]["target_met"].to_list() == [False, True]
+
+
 def test_matrices_that_change_with_age_follow_each_bridges_own_age():
     records = [
         {"asset_id": f"b{age}", "date": "2026-04-01", "rating": "I", "year_built": 2026 - age} for age in (0, 12)

@@ -23,7 +23,8 @@ def test_a_report_is_one_inert_file_in_the_agreed_order(analysis):
     html = example(analysis).report("en")
     page = Page(html)
 
-    assert list(page.text) == ["head", "header", "warnings", "assumptions", "charts", "tables", "provenance"]
+    chapters = ["works", "costs", "effect"] if analysis == "repair-programme" else ["charts", "tables"]
+    assert list(page.text) == ["head", "header", "warnings", "assumptions", *chapters, "provenance"]
     assert not {"script", "link", "img", "image", "iframe", "a", "form", "text"} & set(page.tags)
     assert ("content", CONTENT_SECURITY_POLICY) in page.attributes
     ids = [value for name, value in page.attributes if name == "id"]

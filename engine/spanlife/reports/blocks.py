@@ -62,6 +62,17 @@ class Overview:
 
 
 @dataclass(frozen=True)
+class Chapter:
+    """One with nothing in it is left out."""
+
+    id: str
+    title: str
+    facts: Sequence[Fact] = ()
+    charts: Sequence[Chart | None] = ()
+    tables: Sequence[Table] = ()
+
+
+@dataclass(frozen=True)
 class Report:
     answer: str
     """One sentence."""
@@ -73,6 +84,15 @@ class Report:
     doubts: Sequence[str] = field(default_factory=list)
     """Reasons not to take the answer as it stands, besides those that its warnings give."""
     overview: Overview | None = None
+    chapters: Sequence[Chapter] = ()
+    """By default the assumptions, the charts and the tables are a chapter each."""
+
+    @classmethod
+    def in_chapters(cls, answer: str, chapters: Sequence[Chapter], **others: Any) -> "Report":
+        facts = [fact for chapter in chapters for fact in chapter.facts]
+        charts = [chart for chapter in chapters for chart in chapter.charts]
+        tables = [table for chapter in chapters for table in chapter.tables]
+        return cls(answer, facts, charts, tables, chapters=chapters, **others)
 
 
 def discounting(request: Json, say: Language) -> list[Fact]:

@@ -2,8 +2,10 @@
 
 import importlib
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from itertools import count
 from typing import Any, get_args
 
 from jinja2 import Environment, StrictUndefined, Template
@@ -13,7 +15,7 @@ from spanlife.core.errors import InvalidInput
 from spanlife.core.notices import Notice, severity_in_words
 from spanlife.messages import Lang, Message, Severity
 from spanlife.reports import CONTENT_SECURITY_POLICY
-from spanlife.reports.blocks import Chart, Column, Overview, Report, Table
+from spanlife.reports.blocks import Chapter, Chart, Column, Overview, Report, Table
 from spanlife.reports.formats import MISSING, aligned, printable
 from spanlife.reports.language import Language, glossary, packaged_text
 from spanlife.reports.plot import Plot, chart_style
@@ -47,12 +49,26 @@ def render_report(job: FinishedJob, lang: Lang = "en") -> str:
         doubts=list(dict.fromkeys(filter(None, [*report.doubts, *doubts]))),
         warnings=warnings,
         overview=report.overview and _overview(report.overview, job, say),
-        charts=[(chart, Markup(chart_svg(chart, f"c{n}"))) for n, chart in enumerate(filter(None, report.charts), 1)],
-        tables=[_laid_out(table, job, say) for table in report.tables if table.rows],
+        chapters=list(_chapters(report, job, say)),
         changes=changes,
         changed=[_laid_out(table, job, say) for table in changed if table.rows],
         provenance=provenance_of(job, say),
     )
+
+
+def _chapters(report: Report, job: FinishedJob, say: Language) -> Iterator[Json]:
+    """Figures and tables are numbered through the whole report."""
+    figure_numbers, table_numbers = count(1), count(1)
+    for chapter in report.chapters or (
+        Chapter("assumptions", say("Assumptions", "前提条件"), facts=report.assumptions),
+        Chapter("charts", say("Charts", "図"), charts=report.charts),
+        Chapter("tables", say("Tables", "表"), tables=report.tables),
+    ):
+        numbered = [(next(figure_numbers), chart) for chart in chapter.charts if chart]
+        charts = [(n, chart, Markup(chart_svg(chart, f"c{n}"))) for n, chart in numbered]
+        tables = [(next(table_numbers), _laid_out(table, job, say)) for table in chapter.tables if table.rows]
+        if chapter.facts or charts or tables:
+            yield {"id": chapter.id, "title": chapter.title, "facts": chapter.facts, "charts": charts, "tables": tables}
 
 
 def _overview(overview: Overview, job: FinishedJob, say: Language) -> Json:

@@ -68,10 +68,24 @@ def _answer(words: Words) -> str:
     )
 
 
+def _between_rules(words: Words) -> str:
+    """A town's plan states what preventive maintenance saves over corrective."""
+    rules = sorted(words.job.result["policies"][1:], key=lambda rule: rule["life_cycle_cost"])
+    if not rules or not (saving := rules[-1]["life_cycle_cost"] - rules[0]["life_cycle_cost"]):
+        return ""
+    cheap, dear = (_name(words, rules[end]["name"]) for end in (0, -1))
+    amount, share = words.money(saving), percent(saving / rules[-1]["life_cycle_cost"])
+    return words.say(
+        f"Of the rules, “{cheap}” saves {amount} ({share}) over “{dear}”.",
+        f"「{dear}」から「{cheap}」に転換すると、{amount}（{share}）の縮減になります。",
+    )
+
+
 def _detail(words: Words) -> str:
     say, policies, years = words.say, words.job.result["policies"], words.say.years(words.job.request["horizon_years"])
     each = [(_name(words, p["name"]), words.money(p["spending"]), percent(p["mean_poor_share"])) for p in policies]
     return say.sentences(
+        _between_rules(words),
         say(
             "A life-cycle cost adds works, inspections and the cost of bad condition, discounted.",
             "ライフサイクル費用は、工事費、点検費および健全度の悪化による損失の現在価値の合計です。",

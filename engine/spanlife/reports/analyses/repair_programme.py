@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from spanlife.reports.blocks import Fact, Overview, Report
+from spanlife.reports.blocks import Chapter, Fact, Overview, Report
 from spanlife.reports.formats import given, number, percent
 from spanlife.reports.language import Language
 from spanlife.reports.repair import programme_charts as charts
@@ -17,30 +17,45 @@ def report(job: FinishedJob, say: Language) -> Report:
     words = Words.of(job, say)
     by_count = charts.poor_chart(words, "count")
     assert by_count is not None
-    return Report(
-        answer=_answer(words),
+    return Report.in_chapters(
+        _answer(words),
+        list(_chapters(words)),
         detail=say.sentences(_against_rankings(words), _deadlines(words), _target(words)),
         doubts=[
             *words.doubts(),
             *([say.unproven(job.result["gap"])] if job.warns("time_limit") and job.result["gap"] else []),
         ],
         overview=Overview(_definitions(words), tables.stock_table(words), by_count),
-        assumptions=[*_policy(words), *words.facts()],
+    )
+
+
+def _chapters(words: Words) -> Iterator[Chapter]:
+    say = words.say
+    yield Chapter(
+        "assumptions",
+        say("Policy and assumptions", "長寿命化の基本方針"),
+        facts=[*_policy(words), *words.facts()],
+        tables=[words.treatments()],
+    )
+    yield Chapter(
+        "works",
+        say("Works and years by bridge", "対象橋梁ごとの修繕内容と実施時期"),
+        tables=[tables.works_table(words), *tables.exception_tables(words)],
+    )
+    yield Chapter(
+        "costs", say("Costs", "対策費用"), charts=[charts.spending_chart(words)], tables=[*tables.cost_tables(words)]
+    )
+    yield Chapter(
+        "effect",
+        say("The effect", "計画による効果"),
         charts=[
-            charts.spending_chart(words),
             charts.states_chart(words),
             charts.poor_chart(words, "deck_area"),
             charts.poor_chart(words, "nhs_deck_area"),
             charts.backlog_chart(words),
             charts.curve_chart(words),
         ],
-        tables=[
-            words.treatments(),
-            tables.works_table(words),
-            *tables.exception_tables(words),
-            *tables.cost_tables(words),
-            *tables.effect_tables(words),
-        ],
+        tables=[*tables.effect_tables(words)],
     )
 
 

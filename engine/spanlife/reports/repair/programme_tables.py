@@ -14,7 +14,11 @@ _FIRST_PROJECTS = 50
 
 def stock_table(words: Words) -> Table:
     say, summary = words.say, words.job.result["summary"]
-    others = summary["unplanned"] + summary["retired"]
+    kinds = {
+        "unplanned": ("{:,} that could not be appraised", "評価できなかった{:,}橋"),
+        "retired": ("{:,} retired", "対象外の{:,}橋"),
+    }
+    others = [say(*phrases).format(summary[kind]) for kind, phrases in kinds.items() if summary[kind]]
     return Table(
         say(
             "The stock, by each bridge's worst rating at its last inspection", "対象橋梁の現状（直近の点検の判定区分）"
@@ -26,12 +30,7 @@ def stock_table(words: Words) -> Table:
             Column("deck_area_m2", say("Deck area (m²)", "橋面積（m²）"), lambda area: f"{area:,.0f}"),
         ],
         [row | {"share": row["assets"] / summary["assets"]} for row in summary["by_state"]],
-        note=say(
-            f"Not counted: {summary['unplanned']:,} that could not be appraised, and {summary['retired']:,} retired.",
-            f"評価できなかった{summary['unplanned']:,}橋と、対象外の{summary['retired']:,}橋は含まない。",
-        )
-        if others
-        else "",
+        note=say(f"Not counted: {say.listed(others)}.", f"{say.listed(others)}は含まない。") if others else "",
         marked=lambda row: row["state"] in words.terms["poor_states"],
     )
 
@@ -40,7 +39,7 @@ def works_table(words: Words) -> Table:
     say, job = words.say, words.job
     starts = {year["year"]: year["starts"][:4] for year in job.result["years"]}
     return Table(
-        say("Projects by year", "橋梁ごとの対策内容と実施時期"),
+        say("Projects by year", "年次別の工事一覧"),
         [
             Column(
                 "year", say("Year", "年次"), lambda year: say(f"{year} ({starts[year]})", f"{year}（{starts[year]}）")
@@ -51,7 +50,7 @@ def works_table(words: Words) -> Table:
             Column("benefit_cost_ratio", _ratio(words), _two_places),
             Column("reason", say("Why", "選定理由"), words.reason),
         ],
-        job.rows("projects", _WHOLE_LIST if job.size("projects") <= _WHOLE_LIST else _FIRST_PROJECTS),
+        words.bridge_rows("projects", _WHOLE_LIST if job.size("projects") <= _WHOLE_LIST else _FIRST_PROJECTS),
         "projects",
         say(
             "“Best value” gives at least the year's cut-off for its cost: the benefit of one more unit of money, in "
@@ -63,7 +62,7 @@ def works_table(words: Words) -> Table:
 
 
 def exception_tables(words: Words) -> Iterator[Table]:
-    say, job, bridge = words.say, words.job, words.bridge_columns()
+    say, bridge = words.say, words.bridge_columns()
     why, cost = Column("reason", say("Why", "理由"), words.reason), words.sum_column("best_cost", "Cost", "概算事業費")
     ratio = Column("best_benefit_cost_ratio", _ratio(words), _two_places)
     yield Table(
@@ -76,7 +75,7 @@ def exception_tables(words: Words) -> Iterator[Table]:
             cost,
             Column("project_year", say("Treated in year", "計画上の実施年次"), missing=say("never", "なし")),
         ],
-        job.rows("missed_deadlines", _FIRST_PROJECTS),
+        words.bridge_rows("missed_deadlines", _FIRST_PROJECTS),
         "missed_deadlines",
     )
     yield Table(
@@ -90,7 +89,7 @@ def exception_tables(words: Words) -> Iterator[Table]:
             ratio,
             Column("cut_off_ratio", say("Cut-off", "採択基準"), _two_places),
         ],
-        job.rows("left_out", _FIRST_PROJECTS),
+        words.bridge_rows("left_out", _FIRST_PROJECTS),
         "left_out",
     )
     yield Table(
@@ -102,7 +101,7 @@ def exception_tables(words: Words) -> Iterator[Table]:
             ratio,
             Column("treatment_instead", say("Planned instead", "計画上の対策"), words.name, say("nothing", "なし")),
         ],
-        job.rows("over_budget", TOP_ROWS),
+        words.bridge_rows("over_budget", TOP_ROWS),
         "over_budget",
     )
     yield words.unplanned(TOP_ROWS)
@@ -122,8 +121,8 @@ def cost_tables(words: Words) -> Iterator[Table]:
         [Column("year", say("Year", "年次")), Column("starts", say("Starts", "開始日")), *money],
         job.result["years"],
         note=say(
-            "The last column takes projects as divisible, so it is a guide to a large sum rather than to a small one.",
-            "追加便益は工事を分割できるとした場合の値で、まとまった増額の目安である。",
+            "The last column takes projects as divisible, and leaves out those that cost more than the year's budget.",
+            "追加便益は工事を分割できるとした場合の値で、その年の予算を超える工事は含まない。",
         ),
     )
     if isinstance(split := job.request["budget_per_year"], dict):
@@ -171,6 +170,7 @@ def effect_tables(words: Words) -> Iterator[Table]:
             words.sum_column("budget_per_year", "Yearly budget", "年間予算"),
             Column("projects", say("Projects", "工事件数")),
             *outcome,
+            Column("target_met", say("Meets the target", "目標の達成")),
         ],
         result["budget_curve"],
         marked=lambda row: row["is_own"],

@@ -8,47 +8,7 @@ from spanlife.reports.formats import given, number
 from spanlife.reports.language import Language
 from spanlife.reports.source import FinishedJob, Json
 
-_STARTER_NAMES = {
-    "deck overlay": "床版の増厚・舗装",
-    "deck replacement": "床版の取替え",
-    "rehabilitation": "大規模修繕",
-    "replacement": "架替え",
-    "preventive repair": "予防保全型の補修",
-    "repair": "修繕",
-    "replace when poor": "不良時に架替え",
-    "rehabilitate when poor": "不良時に大規模修繕",
-    "corrective": "事後保全型",
-    "preventive": "予防保全型",
-}
-_COMPONENTS = {
-    "bridge": ("bridge", "橋梁全体"),
-    "deck": ("deck", "床版"),
-    "superstructure": ("superstructure", "上部構造"),
-    "substructure": ("substructure", "下部構造"),
-    "culvert": ("culvert", "カルバート"),
-    "worst": ("worst component", "最も悪い部材"),
-}
-_REASONS = {
-    "committed": ("Committed", "確定済みの工事"),
-    "deadline": ("Deadline", "措置期限を満たす"),
-    "best_value": ("Best value", "費用対効果が高い"),
-    "target": ("For the target", "目標の達成に寄与"),
-    "fills_budget": ("Fills the budget", "残りの予算の活用"),
-    "no_treatment": ("No treatment is allowed for it", "適用できる対策がない"),
-    "barred": ("Barred", "禁止されている"),
-    "no_benefit": ("No treatment pays", "費用に見合う対策がない"),
-    "no_budget": ("It has no budget", "予算の配分がない"),
-    "over_budget": ("Over any year's budget", "どの年の予算も超える"),
-    "outranked": ("Other projects give more for the money", "他の工事のほうが費用対効果が高い"),
-    "no_room": ("Too large for the money left", "残りの予算に収まらない"),
-    "budget_spent": ("The money meets more deadlines elsewhere", "期限内の予算が足りない"),
-    "committed_otherwise": ("Its committed project misses it", "確定済みの工事では満たせない"),
-    "no_rating": ("No rating", "判定がない"),
-    "no_size": ("No size", "規模（橋面積）がない"),
-    "no_model": ("No model", "劣化予測モデルがない"),
-    "missing_value": ("A value is missing", "必要な値が欠けている"),
-    "missing_covariate": ("A covariate is missing", "説明変数が欠けている"),
-}
+_SHORT_NAME = 18
 _SCALES = {"en": ((1e9, " billion"), (1e6, " million")), "ja": ((1e12, "兆"), (1e8, "億"), (1e4, "万"))}
 
 
@@ -86,13 +46,13 @@ class Words:
 
     def name(self, name: str) -> str:
         """Of a treatment or a rule. The owner's own names are kept."""
-        return self.say(name, _STARTER_NAMES.get(name, name)) if self.terms["starter"] else name
+        return self.say.term("starter_names", name) if self.terms["starter"] else name
 
     def component(self, name: str) -> str:
-        return self.say(*_COMPONENTS.get(name, (name, name)))
+        return self.say.term("components", name)
 
     def reason(self, code: str) -> str:
-        return self.say(*_REASONS.get(code, (code, code)))
+        return self.say.term("repair_reasons", code)
 
     def sum_column(self, key: str, english: str, japanese: str) -> Column:
         return Column(key, self.say.money(english, japanese) if self.say.currency else self.say(english, japanese))
@@ -104,6 +64,13 @@ class Words:
             Column("name", say("Name", "橋梁名")),
             Column("rating", say("Rating", "判定")),
         ]
+
+    def bridge_rows(self, table: str, most: int) -> list[Json]:
+        """Long names share the column of IDs, as a column of their own would be a word wide."""
+        rows = self.job.rows(table, most) if table in self.job.result["tables"] else []
+        if all(len(row["name"] or "") <= _SHORT_NAME for row in rows):
+            return rows
+        return [row | {"asset_id": f"{row['asset_id']} {row['name'] or ''}".strip(), "name": None} for row in rows]
 
     def doubts(self) -> Iterator[str]:
         if self.terms["starter"]:
@@ -176,7 +143,7 @@ class Words:
                 Column("reason", say("Why", "理由"), self.reason),
                 Column("column", say("Column", "列")),
             ],
-            self.job.rows("unplanned", most) if "unplanned" in self.job.result["tables"] else [],
+            self.bridge_rows("unplanned", most),
             "unplanned",
         )
 

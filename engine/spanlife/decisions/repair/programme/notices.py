@@ -5,21 +5,22 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 
 from spanlife.core.notices import Notice, warning
+from spanlife.decisions.repair.programme.reasons import Reasons
 from spanlife.decisions.repair.programme.result import NHS_LINE, RepairProgrammeResult
 from spanlife.decisions.repair.programme.spec import RepairProgrammeRequest
 from spanlife.decisions.stock.naming import some_of
 
 _WIDE_GAP = 0.001
+_IDLE_SHARE = 0.5
 
 
 def programme_warnings(
     request: RepairProgrammeRequest,
     result: RepairProgrammeResult,
     tables: Mapping[str, pl.DataFrame],
-    critical: pl.Series,
+    reasons: Reasons,
 ) -> Iterator[Notice]:
-    """`critical` are the bridges that need action at once, and get none in year 1."""
-    if len(critical):
+    if len(critical := reasons.critical_waiting):
         yield warning("critical_waiting", bridges=some_of(critical))
     yield from _missed(result, tables)
     if len(ids := tables["left_out"]["asset_id"]):
@@ -27,10 +28,12 @@ def programme_warnings(
     if len(ids := tables["over_budget"]["asset_id"]):
         yield warning("project_over_budget", bridges=some_of(ids))
     if request.objective == "condition":
-        chosen_freely = tables["projects"].filter(pl.col("reason").is_in(["best_value", "fills_budget"]))
-        discount = ((1 + request.discount_rate) * (1 + request.inflation_rate)) ** (pl.col("year") - 1)
-        if (dear := chosen_freely.filter(pl.col("benefit") < pl.col("cost") / discount)).height:
+        dear = reasons.not_paying((1 + request.discount_rate) * (1 + request.inflation_rate))
+        if dear.height:
             yield warning("costs_more_than_benefit", bridges=some_of(dear["asset_id"]), cost=round(dear["cost"].sum()))
+    last = max((year.year for year in result.years if year.projects), default=0)
+    if years := [year.year for year in result.years[:last][:-1] if year.cost < _IDLE_SHARE * year.budget]:
+        yield warning("money_unspent", years=years)
     own = [each for each in result.condition if each.programme == "programme" and each.year]
     if years := [each.year for each in own if (each.nhs_poor_share or 0) > NHS_LINE]:
         yield warning("nhs_over_line", years=years)

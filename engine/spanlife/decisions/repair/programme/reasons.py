@@ -82,6 +82,21 @@ class Reasons:
         bridges = np.flatnonzero((roster.severity >= self._terms.critical) & ~roster.retired & ~is_at_once)
         return roster.stock.ids.gather(bridges[np.argsort(-roster.severity[bridges], kind="stable")])
 
+    def not_paying(self, yearly_factor: float) -> pl.DataFrame:
+        """Projects that cost more than their benefit. For a deadline, only where another that meets it loses less."""
+        options, chosen = self._options, self._choice.chosen
+        chosen = chosen[np.argsort(-options.cost[chosen], kind="stable")]
+        net = options.benefit - options.cost / yearly_factor**options.year
+        best_in_time = self._best_of(net, self._allowed & self._fits & options.meets_deadline)[options.bridge[chosen]]
+        is_needed = options.meets_deadline[chosen] & (options.work[best_in_time] == options.work[chosen])
+        is_needed |= options.committed[chosen] | (
+            (options.poor_avoided[chosen] > 0) & (self._ratio[chosen] < self._cut_off[chosen] * _CLOSE)
+        )
+        chosen = chosen[(net[chosen] < 0) & ~is_needed]
+        return pl.DataFrame(
+            {"asset_id": self._roster.stock.ids.gather(options.bridge[chosen]), "cost": options.cost[chosen]}
+        )
+
     def left_out(self) -> pl.DataFrame:
         """The poor bridges that have no project, the worst first."""
         options, bridges = self._options, np.flatnonzero(self.poor & (self._project == NONE))

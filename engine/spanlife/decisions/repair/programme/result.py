@@ -78,7 +78,10 @@ class ProgrammeYear(Output):
     benefit: float
     """Of its projects."""
     marginal_benefit: float
-    """The benefit of one more unit of money in this year, were projects divisible. Of a split budget, the highest."""
+    """The benefit of one more unit of money in this year, were projects divisible. Of a split budget, the highest.
+
+    Projects that cost more than the year's budget are left out of it.
+    """
 
 
 class ComparedProgramme(StockCondition):
@@ -109,6 +112,8 @@ class BudgetPoint(StockCondition):
     """Of its programme."""
     gap: float
     """Other budgets get a shorter search than the request's own."""
+    target_met: bool | None
+    """Null without a `target`. A programme that meets it may give up benefit to do so."""
     cost: float
     """Over all years."""
     projects: int

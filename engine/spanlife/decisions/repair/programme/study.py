@@ -104,7 +104,9 @@ class _Study:
         conditions = {name: self.forecaster.under(self.options, chosen) for name, chosen in programmes.items()}
         totals = {name: figures.totals(chosen, conditions[name]) for name, chosen in programmes.items()}
         own, gap, target = totals["programme"], figures.gap(choice), self._target(conditions["programme"], for_target)
-        own_point = BudgetPoint(**own, budget_per_year=amounts.sum(axis=0).mean(), is_own=True, gap=gap)
+        own_point = BudgetPoint(
+            **own, budget_per_year=amounts.sum(axis=0).mean(), is_own=True, gap=gap, target_met=target and target.met
+        )
         reasons = Reasons(roster, self.terms, self.duties, self.appraisal, self.budgets, amounts, choice)
         helps_target = self.target.weights > 0 if self.target and target and target.met else self.options.committed
         tables = {
@@ -142,7 +144,7 @@ class _Study:
             warnings=[],
         )
         result.warnings = [
-            *programme_warnings(request, result, tables, reasons.critical_waiting),
+            *programme_warnings(request, result, tables, reasons),
             *self.budgets.warnings(amounts),
             *self._warnings(),
         ]
@@ -196,7 +198,9 @@ class _Study:
             if np.array_equal(amounts := self.budgets.constant(total), self.budgets.given):
                 continue
             choice = self.chooser.best(amounts, effort, start)
-            figures = self.figures.totals(choice.chosen, self.forecaster.under(self.options, choice.chosen))
+            condition = self.forecaster.under(self.options, choice.chosen)
+            figures, target = self.figures.totals(choice.chosen, condition), self._target(condition, None)
+            figures["target_met"] = target and target.met
             points.append(BudgetPoint(**figures, budget_per_year=total, is_own=False, gap=self.figures.gap(choice)))
             start = choice.chosen
         return sorted(points, key=lambda point: point.budget_per_year) if totals else []
