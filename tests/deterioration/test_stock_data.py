@@ -215,6 +215,11 @@ def test_the_report_draws_the_effects(model, lang, title):
     assert "timber" in page
 
 
+def test_the_report_does_not_give_a_components_life_as_a_bridges(model):
+    assert "a new component reaches" in model.outcome.report()
+    assert "a new asset reaches" in fit(ROWS.filter(component="deck")).outcome.report()
+
+
 def test_a_published_model_predicts_in_a_notebook_too():
     fitted = fit(ROWS, method="exponential_hazard", component="deck")
     last = ROWS.filter(pl.col("date") > "2016", component="deck")

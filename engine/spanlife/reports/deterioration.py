@@ -147,6 +147,13 @@ def life_sentence(model: Json, say: Language) -> str:
             f"This model gives no expected life, since the last state, “{last}”, may never be reached.",
             f"このモデルでは健全度「{last}」に達しない場合があるため、期待寿命は求まりません。",
         )
+    if len((model.get("stock") or {}).get("components", ())) > 1:
+        return say(
+            f"Without repair, a new component reaches the last state, “{last}”, after {say.years(life)} on average. "
+            "The first of a bridge's components gets there sooner.",
+            f"補修しない場合、1つの部材が新設から健全度「{last}」に達するまでの期待寿命は{say.years(life)}です。"
+            "橋梁のいずれかの部材が達する時期は、これより早くなります。",
+        )
     return say(
         f"Without repair, a new asset reaches the last state, “{last}”, after {say.years(life)} on average.",
         f"補修しない場合、新設から健全度「{last}」に達するまでの期待寿命は{say.years(life)}です。",
