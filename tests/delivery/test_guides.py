@@ -39,6 +39,7 @@ def run_blocks(page, language, service, folder):
         ("integration.md", "python", "httpx: 3 years\nclient: 3 years"),
         ("library.md", "bash", "total_cost"),
         ("library.md", "python", "3 years"),
+        ("stock-model.md", "python", "upper_bound"),
         ("nightly.md", "bash", "dataset 'chords' went from version 1 to 2"),
     ],
 )
