@@ -145,6 +145,7 @@ def _require_rising(states: list[str], ages: Floats) -> None:
 
 
 def _warnings(states: list[str], observed: Floats, ages: Floats, stays: Floats) -> Iterator[Notice]:
+    yield warning("mean_ages_only")
     if absorbing := [states[state] for state in np.flatnonzero(np.isnan(stays))]:
         yield warning("not_identified.no_mean_age", states=absorbing)
     filled = [
