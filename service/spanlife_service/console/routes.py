@@ -4,13 +4,14 @@ import hashlib
 import json
 from importlib.resources import files
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 from urllib.parse import urlsplit
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Query, Response
 from fastapi.responses import HTMLResponse, JSONResponse
 
 from spanlife.messages import Message
+from spanlife.reports.headings import Headings
 from spanlife.reports.language import glossary
 from spanlife_service.console.outlines import Detail, outlines
 from spanlife_service.examples import Example, all_examples
@@ -77,6 +78,16 @@ def get_japanese() -> Response:
 def get_terms() -> Response:
     """The reports' own terms, so that a page and its report call a thing the same."""
     return JSONResponse(glossary(), headers=_FRESH)
+
+
+@router.get("/console/headings/{analysis}", include_in_schema=False)
+def get_japanese_table_names(analysis: str, name: Annotated[list[str], Query()]) -> list[str]:
+    return [Headings("ja", analysis).sheet(table) for table in name]
+
+
+@router.get("/console/headings/{analysis}/{table}", include_in_schema=False)
+def get_japanese_column_names(analysis: str, table: str, name: Annotated[list[str], Query()]) -> list[str]:
+    return Headings("ja", analysis).columns(table, name)
 
 
 @router.get("/console/map.json", include_in_schema=False)

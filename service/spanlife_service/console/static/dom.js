@@ -1,6 +1,6 @@
 // Builds the page's elements. A string always becomes a text node, never markup.
 
-import { t } from "./language.js";
+import { listed, t, tn } from "./language.js";
 
 export function el(tag, attributes = {}, ...children) {
   const node = document.createElement(tag);
@@ -43,6 +43,19 @@ export function page(title, lead, ...children) {
   return el("div", {}, el("h1", { tabindex: -1 }, title), el("p", { class: "lead" }, lead), ...children);
 }
 
+/** `above` are links to the pages that it lies under, and `buttons` stand beside the title. */
+export function titledPage({ above = [], title, lead, buttons = [] }, ...children) {
+  const trail = above.filter(Boolean).map((one) => el("li", {}, one));
+  const words = el("div", {}, el("h1", { tabindex: -1 }, title), el("p", { class: "lead" }, lead));
+  return el(
+    "div",
+    {},
+    trail.length > 0 && el("nav", { class: "trail", "aria-label": t("You are here") }, el("ol", {}, trail)),
+    el("div", { class: "title" }, words, buttons.length > 0 && actions(buttons)),
+    ...children,
+  );
+}
+
 /** The service's messages set the names of fields in backticks. */
 export const prose = (text) => text.split("`").map((part, index) => (index % 2 ? el("code", {}, part) : part));
 
@@ -50,14 +63,24 @@ export const failure = (error) => notice("error", prose(error.message));
 
 const SEVERITIES = { action: t("Action needed"), caution: t("Caution"), note: t("Note") };
 
-/** The most severe first. What release 0.1 stored has no severity. */
+/** Those that need action are shown, and the rest folded. What release 0.1 stored has no severity. */
 export function warnings(notices) {
-  const items = Object.entries(SEVERITIES).flatMap(([level, label]) =>
+  const [action, caution, note] = Object.entries(SEVERITIES).map(([level, label]) =>
     notices
       .filter(({ severity = "caution" }) => severity === level)
       .map(({ message }) => el("span", { class: `severity-${level}` }, el("strong", {}, `${label}: `), prose(message))),
   );
-  return notices.length > 0 && notice("warning", el("strong", {}, t("Warnings")), bullets(items));
+  const counts = [
+    caution.length > 0 && tn(caution.length, "{count} caution", "{count} cautions"),
+    note.length > 0 && tn(note.length, "{count} note", "{count} notes"),
+  ].filter(Boolean);
+  const folded =
+    counts.length > 0 && el("details", {}, el("summary", {}, listed(counts)), bullets([...caution, ...note]));
+  const tone = action.length + caution.length > 0 ? "warning" : "info";
+  return (
+    notices.length > 0 &&
+    notice(`${tone} warnings`, el("h2", {}, t("Warnings")), action.length > 0 && bullets(action), folded)
+  );
 }
 
 /** Pairs of a name and a value. One with no value is left out. */

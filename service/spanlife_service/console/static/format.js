@@ -2,7 +2,7 @@
 
 import { language, locale, t } from "./language.js";
 
-export { words } from "./names.js";
+export { spelt, words } from "./names.js";
 
 const DAY = new Intl.DateTimeFormat(locale, { day: "numeric", month: "short", year: "numeric", timeZone: "UTC" });
 
@@ -17,14 +17,15 @@ export function figure(value) {
 
 export function percent(share) {
   if (share === null) return t("n/a");
+  if (share < 1 && share > 0.9995) return `>${percent(0.999)}`; // "100%" would read as certain.
   const digits = share > 0 && share < 0.001 ? { maximumSignificantDigits: 1 } : { maximumFractionDigits: 1 };
   return share.toLocaleString(locale, { style: "percent", ...digits });
 }
 
 /** 12.3M, or 1230万. Costs are in the request's own unit, so there is no currency sign. */
-export function compact(value) {
+export function compact(value, maximumSignificantDigits = 3) {
   if (value === null) return t("n/a");
-  return value.toLocaleString(language, { notation: "compact", maximumSignificantDigits: 3 });
+  return value.toLocaleString(language, { notation: "compact", maximumSignificantDigits });
 }
 
 /** A key figure of a result, in the form that its name calls for. */
@@ -32,11 +33,15 @@ export function keyFigure(name, value) {
   if (typeof value !== "number") return figure(value);
   if (/(?<!per)_year$/.test(name)) return String(value); // A calendar year takes no thousands mark.
   if (/_per_year$|life.*_years$/.test(name)) return figure(Number(value.toFixed(1)));
-  return /share|^saving$/.test(name) ? percent(value) : figure(value);
+  return /share|_fraction$|^saving$/.test(name) ? percent(value) : figure(value);
 }
 
 /** A date such as 2024-05-31, which is the same day in every time zone. */
 export const day = (date) => DAY.format(new Date(date));
+
+/** A month such as 2024-05. */
+export const month = (text) =>
+  new Date(text).toLocaleDateString(locale, { month: "long", year: "numeric", timeZone: "UTC" });
 
 /** English only: `tn` translates. */
 export const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;

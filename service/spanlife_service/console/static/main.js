@@ -1,8 +1,10 @@
 import { FORM_ROUTES } from "./form-routes.js";
 import { language, switchLanguage, t, translatePage } from "./language.js";
 import { startNavigation } from "./navigation.js";
+import { bridgeView } from "./stocks/bridge.js";
+import { homeView } from "./stocks/home.js";
+import { stockView } from "./stocks/stock.js";
 import { jobView } from "./views/job.js";
-import { startView } from "./views/start.js";
 
 document.getElementById("skip").addEventListener("click", (event) => {
   event.preventDefault(); // The address names the view, so it must stay.
@@ -15,7 +17,10 @@ const other = language === "en" ? { lang: "ja", textContent: "日本語" } : { l
 Object.assign(document.getElementById("language"), other).addEventListener("click", () => switchLanguage(other.lang));
 
 startNavigation({
-  "": startView,
+  "": homeView,
+  "stocks/:name": stockView,
+  "stocks/:name/bridges/:asset": bridgeView,
+  "jobs/:job/bridges/:asset": bridgeView,
   "jobs/:id": jobView,
   ...FORM_ROUTES,
 });

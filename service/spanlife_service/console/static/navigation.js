@@ -23,6 +23,22 @@ export function go(hash, outcome) {
   else location.hash = hash;
 }
 
+export const refresh = () => show();
+
+/** Puts a view's own state in the address's query, without a step in the history. */
+export function keepInAddress(state) {
+  const query = new URLSearchParams(Object.entries(state).filter(([, value]) => value));
+  history.replaceState(null, "", `${location.hash.split("?")[0]}?${query}`);
+}
+
+/** Resolves once the node is on the page and has a size. */
+export function whenShown(node) {
+  return new Promise((resolve) => {
+    const watcher = new ResizeObserver(([{ contentRect }]) => contentRect.width > 0 && resolve(watcher.disconnect()));
+    watcher.observe(node);
+  });
+}
+
 async function show(moveFocus = true) {
   leaving?.abort();
   const { signal } = (leaving = new AbortController());
@@ -32,12 +48,13 @@ async function show(moveFocus = true) {
     tab.ariaCurrent = tab.hash === `#/${section}` || tab.dataset.also === section ? "page" : null;
   }
   fill(main, hint(t("Loading…")));
+  scrollTo(0, 0);
   const view = await build(path, query, signal);
   if (signal.aborted) return;
   const heading = fill(main, view).querySelector("h1");
   document.title = `${heading.textContent} · Spanlife`;
   if (message) announce(heading, notice("info", message), signal);
-  else if (moveFocus) heading.focus();
+  else if (moveFocus) heading.focus({ preventScroll: true });
   message = null;
 }
 
