@@ -33,6 +33,9 @@ export function tn(count, singular, plural, values = {}) {
   return t(shown === "1" && language === "en" ? singular : plural, { count: shown, ...values });
 }
 
+/** Joins whole sentences, leaving out any that is false. Japanese puts no space between them. */
+export const sentences = (...parts) => parts.filter(Boolean).join(language === "ja" ? "" : " ");
+
 /** "a, b and c". */
 export const listed = (items) => new Intl.ListFormat(locale).format(items);
 

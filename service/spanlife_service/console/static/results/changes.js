@@ -2,7 +2,7 @@
 
 import { bullets, el, hint, link, table } from "../dom.js";
 import { keyFigure, words } from "../format.js";
-import { t, tn } from "../language.js";
+import { sentences, t, tn } from "../language.js";
 import { term } from "../names.js";
 import { STATUSES, capital } from "./parts.js";
 import { months } from "./plan.js";
@@ -36,7 +36,7 @@ export async function changesOf(run) {
     row.change === "changed" ? differences(run, row) : capital(term("changes", row.change)),
   ]);
   return [
-    causes.length > 0 && hint(causes.join(" ")),
+    causes.length > 0 && hint(sentences(...causes)),
     changed.length
       ? table(t("Changed figures"), [t("Figure"), t("Before"), t("After")], changed)
       : el("p", {}, t("No key figure changed.")),
@@ -53,7 +53,7 @@ function differences(run, row) {
     interval_months: months,
     status: (status) => STATUSES.get(status).name,
     overdue: (isOverdue) => STATUSES.get(isOverdue ? "overdue" : "ok").name,
-    year: (year) => t("Year {year}", { year }),
+    calendar_year: String,
     treatment: (name) => treatmentName(run, name),
   };
   const said = Object.entries(formats)

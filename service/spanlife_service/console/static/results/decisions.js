@@ -1,11 +1,11 @@
 // Pinning and barring a programme's projects, and running it again with them. The run on the page never changes.
 
-import { send, url, withQuery } from "../api.js";
+import { getAll, send, url, withQuery } from "../api.js";
 import { actions, button, el, hint, link, liveRegion, redraw, taskButton } from "../dom.js";
 import { t, tn } from "../language.js";
 import { go } from "../navigation.js";
 import { treatmentName, yearName } from "./programme.js";
-import { bridgeAddress } from "./runs.js";
+import { bridgeAddress, tablePath } from "./runs.js";
 
 const LISTED = 50;
 const OTHER_BUDGETS = [0.5, 0.75, 1.5, 2];
@@ -103,8 +103,14 @@ export function decisions(run) {
     );
   }
 
+  /** With the present projects as `previous`, the rest of the programme moves only where that matters. */
+  async function again() {
+    const projects = await getAll(tablePath(run, "projects"));
+    const previous = projects.map(({ asset_id, treatment, calendar_year }) => ({ asset_id, treatment, calendar_year }));
+    await runAgain(run, { committed: draft.committed, barred: draft.barred, previous });
+  }
+
   function drawWaiting() {
-    const again = () => runAgain(run, { committed: draft.committed, barred: draft.barred });
     const counts = { pinned: draft.committed.length, barred: draft.barred.length };
     redraw(
       waiting,

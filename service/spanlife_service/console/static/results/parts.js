@@ -35,12 +35,8 @@ export const badge = (kind) =>
 export const conditionOf = (row) => badge(CONDITIONS.get(row.condition));
 
 /** A figure that stands out. With `act` it is a button. */
-export function tile(label, value, { tone, act, note } = {}) {
-  const parts = [
-    el("strong", {}, typeof value === "number" ? figure(value) : value),
-    el("span", {}, label),
-    note && el("small", {}, note),
-  ];
+export function tile(label, value, { tone, act } = {}) {
+  const parts = [el("strong", {}, typeof value === "number" ? figure(value) : value), el("span", {}, label)];
   return el(act ? "button" : "div", { class: `tile ${tone ?? ""}`, type: act && "button", click: act }, parts);
 }
 
@@ -55,14 +51,18 @@ export const bridgeColumn = (run) => ({
   heading: t("Bridge"),
   cell: (row) => [
     link(bridgeAddress(run, row.asset_id), row.name ?? row.asset_id),
-    hint([row.name && row.asset_id, row.place].filter(Boolean).join(" · ")),
+    hint(
+      [row.name && row.asset_id, row.place, row.closed && term("traffic_statuses", "closed")]
+        .filter(Boolean)
+        .join(" · "),
+    ),
   ],
 });
 
 /** A stock that is rated as whole bridges has no part to name. */
 export function ratingOf({ rating, governing_component: component }) {
   if (rating === null) return null;
-  return component === "bridge" ? rating : t("{text} ({unit})", { text: rating, unit: term("components", component) });
+  return [rating, component !== "bridge" && hint(term("components", component))];
 }
 
 export const dateColumn = (key, heading) => ({

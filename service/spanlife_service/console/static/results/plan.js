@@ -133,7 +133,7 @@ export function planViews(run) {
       numberColumn("urgency_rank", t("Urgency")),
       { key: "condition", heading: t("Condition"), cell: conditionOf },
       { key: "rating", heading: t("Rating"), cell: ratingOf },
-      numberColumn("probability_now", t("Chance at the limit now"), percent),
+      numberColumn("probability_now", t("At the limit now"), percent),
       numberColumn("interval_months", t("Interval"), months),
       dateColumn("due_date", t("Due")),
       { key: "status", heading: t("Status"), cell: statusesOf },

@@ -3,7 +3,7 @@
 import { GREY, PALETTE, chart } from "../charts/chart.js";
 import { card, hint, table } from "../dom.js";
 import { figure, percent, words } from "../format.js";
-import { t, tn } from "../language.js";
+import { sentences, t, tn } from "../language.js";
 import { term } from "../names.js";
 import { answer, bridgeColumn, capital, columnsOf, filterBy, numberColumn, ratingOf, tile, tiles } from "./parts.js";
 import { moneyOf } from "./runs.js";
@@ -56,7 +56,7 @@ export function programmeAnswer(run, reveal) {
   ].filter(Boolean);
   return [
     answer(programmeSentence(run)),
-    remarks.length > 0 && hint(remarks.join(" ")),
+    remarks.length > 0 && hint(sentences(...remarks)),
     programmeTiles(run, reveal),
     columnsOf(spendingChart(run, money), conditionChart(run)),
   ];

@@ -3,7 +3,7 @@
 import { PALETTE, chart } from "../charts/chart.js";
 import { el, table } from "../dom.js";
 import { day } from "../format.js";
-import { t } from "../language.js";
+import { sentences, t } from "../language.js";
 import { term } from "../names.js";
 import { capital } from "../results/parts.js";
 
@@ -84,16 +84,14 @@ export function historyChart(given, plan, { assets: [row], forecast: [forecast] 
       zone: limit > 0 && limit - 0.5,
     },
     series: [...ahead.slice(0, 1), ...series, ...ahead.slice(1)],
-    note: [
+    note: sentences(
       limit > 0 && t("The red zone is the limit state."),
       ahead.length > 0 &&
         t(
           "The band shows chance under the best estimate of the rates. It leaves out the doubt about those rates, and sudden damage.",
         ),
       row && !ahead.length && row.at_limit && t("There is no forecast past the limit state."),
-    ]
-      .filter(Boolean)
-      .join(" "),
+    ),
   });
 }
 

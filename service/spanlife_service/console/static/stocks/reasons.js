@@ -2,7 +2,7 @@
 
 import { bullets, el, hint, notice } from "../dom.js";
 import { day, figure, month, percent } from "../format.js";
-import { listed, t } from "../language.js";
+import { listed, sentences, t } from "../language.js";
 import { term } from "../names.js";
 import { answer } from "../results/parts.js";
 import { months, unplannedReason } from "../results/plan.js";
@@ -53,7 +53,7 @@ export function inspectionReason(plan, { assets: [row], unplanned, retired, reas
     answer(row.overdue ? t("Overdue since {date}", { date }) : t("Due on {date}", { date })),
     el("p", { class: "reason" }, BOUNDS[row.bound_by](values, row)),
     criteria.length > 0 && bullets(criteria.map((one) => term("caps", one))),
-    el("p", {}, risk(row).join(" ")),
+    el("p", {}, risk(row)),
     visit && el("p", {}, t("The levelled calendar has it in {month}.", { month: month(visit.month) })),
     reasons.length > 0 &&
       hint(
@@ -72,7 +72,7 @@ function risk(row) {
   };
   const chances = { chance: percent(row.probability), upper: percent(row.probability_upper ?? null) };
   const hasBound = row.probability_upper > row.probability;
-  return [
+  return sentences(
     row.governing_component === "bridge"
       ? t("It was last inspected on {date}, and is rated {rating}.", rated)
       : t("It was last inspected on {date}, and its {component} is rated {rating}.", rated),
@@ -89,7 +89,7 @@ function risk(row) {
         chance: percent(row.probability_of_last_state),
       }),
     row.closed && t("It is closed to traffic."),
-  ].filter(Boolean);
+  );
 }
 
 function factor({ factor: name, value, rate_ratio: ratio }) {
@@ -113,9 +113,10 @@ export function repairReason(programme, rows, planned) {
     el(
       "p",
       {},
-      t("It costs {cost}, for a benefit of {benefit}.", { cost: said(project.cost), benefit: said(project.benefit) }),
-      " ",
-      t("Reason: {reason}.", why(project)),
+      sentences(
+        t("It costs {cost}, for a benefit of {benefit}.", { cost: said(project.cost), benefit: said(project.benefit) }),
+        t("Reason: {reason}.", why(project)),
+      ),
     ),
     project.alternative_treatment &&
       hint(
@@ -135,7 +136,7 @@ export function repairReason(programme, rows, planned) {
           cost: said(left.best_cost),
         }),
       ),
-    missed && notice("warning", t("It misses its deadline."), " ", t("Reason: {reason}.", why(missed))),
+    missed && notice("warning", sentences(t("It misses its deadline."), t("Reason: {reason}.", why(missed)))),
     planned?.repair_due &&
       el("p", {}, t("Under the regulation it should be repaired by {date}.", { date: day(planned.repair_due) })),
     programme.result.terms.starter &&
