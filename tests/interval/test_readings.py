@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import special, stats
 
 from tests.corrosion.requests import member, paths, reading
 from tests.deployment import ok
@@ -81,24 +82,46 @@ def test_the_worth_of_a_reading_agrees_with_a_simulation(noise):
     failed = np.array([own >= each["limits"]["live"] for own, each in zip(lost, MEMBERS, strict=True)])
     simulated, errors = {}, {}
     for index, each in enumerate(MEMBERS[:-1]):
-        others = np.delete(failed, index, axis=0).any(axis=0)[1:]
+        # The others, and a fresh life, are independent of the reading. Their means serve, and scatter less.
+        stakes = prices * (~np.delete(failed, index, axis=0).any(axis=0)[1:]).mean(axis=1)
         at_inspection = np.where(failed[index, -1], COSTS["repair"], PREVENTIVE * (lost[index][-1] >= 0.15))
-        if_left = prices @ (others | failed[index, 1:]) + at_inspection / (1 + RATE) ** WAIT
-        if_renewed = prices @ (others | (shares_lost(each, 0)[1:] >= each["limits"]["live"]))
+        if_left = stakes @ failed[index, 1:] + at_inspection / (1 + RATE) ** WAIT
+        if_renewed = stakes @ (shares_lost(each, 0)[1:] >= each["limits"]["live"]).mean(axis=1)
         if_renewed += np.where(failed[index, 0], COSTS["repair"], PREVENTIVE)
         readings = lost[index][0] * each["thickness_mm"] + generator.normal(0, SD, count)
-        savings = (if_left - if_renewed)[np.argsort(-readings)]
-        saved = savings.cumsum() / count
-        decided = np.arange(count) <= saved.argmax()
-        errors[each["member_id"]] = (savings * (decided ^ (saved[-1] > 0))).std() / count**0.5
-        simulated[each["member_id"]] = saved.max() - max(saved[-1], 0)
+        # The rule is chosen on one half and judged on the other, or its luck would count as worth.
+        (trial, savings), (tried, read) = (if_left - if_renewed).reshape(2, -1), readings.reshape(2, -1)
+        order = np.argsort(-tried)
+        gained = savings * ((read >= tried[order][trial[order].cumsum().argmax()]) - float(trial.sum() > 0))
+        simulated[each["member_id"]], errors[each["member_id"]] = gained.mean(), gained.std() / len(gained) ** 0.5
 
     request = {**RENEWAL, "groups": {"g": {**GROUP, "noise_sd_mm": noise}}, "intervals_years": [WAIT]}
     ranked = interval(members=MEMBERS, readings=SEEN, **request).result["members_to_measure"]
 
     assert [row["member_id"] for row in ranked] == sorted(simulated, key=simulated.get, reverse=True)
     for row in ranked:
-        assert row["benefit"] == pytest.approx(simulated[row["member_id"]], abs=3 * errors[row["member_id"]])
+        expected = simulated[row["member_id"]]
+        assert row["benefit"] == pytest.approx(expected, abs=3 * errors[row["member_id"]] + 0.01 * expected)
+
+
+def test_the_worth_of_a_reading_agrees_with_quadrature():
+    paces, years = FAST * (np.arange(20_000) + 0.5) / 20_000, np.arange(WAIT + 1.0)[:, None]
+    prior = stats.beta.pdf(paces / FAST, *ALPHA) / len(paces)
+    masses = prior * stats.norm.pdf(1.3, 10 * paces, SD)
+    masses /= masses.sum()
+    prices = 0.3 * COSTS["reconstruction"] / (1 + RATE) ** years[1:, 0]
+    lost = paces * (10 + years)
+    saved = prices @ ((lost[1:] >= 3) - ((paces * years[1:] >= 3) @ prior)[:, None])
+    saved += np.where(lost[-1] >= 3, COSTS["repair"], PREVENTIVE * (lost[-1] >= 1.5)) / (1 + RATE) ** WAIT
+    saved = masses * (saved - np.where(lost[0] >= 3, COSTS["repair"], PREVENTIVE))
+    by_threshold = {mm: special.ndtr((lost[0] - mm) / SD) @ saved for mm in np.arange(0.5, 2, 0.01)}
+
+    (row,) = interval(members=MEMBERS[3:4], readings=SEEN, **RENEWAL, intervals_years=[WAIT]).result[
+        "members_to_measure"
+    ]
+
+    assert row["benefit"] == pytest.approx(max(by_threshold.values()) - max(saved.sum(), 0), rel=0.015)
+    assert row["renew_above_mm"] == pytest.approx(max(by_threshold, key=by_threshold.get), abs=0.04)
 
 
 def test_a_members_effect_is_the_change_in_risk_cost_that_its_readings_make():
