@@ -51,6 +51,9 @@ def test_the_example_of_every_route_runs_and_its_reply_fits_the_spec(spec, tmp_p
             examples["job_id"] = job_id
             if path.endswith((".geojson", "/map")):
                 continue  # The example's tables have no place. test_table_routes.py has one that does.
+            if "{asset_id}" in path:  # The example's dataset has counts, and no bridges.
+                service.upload("stock", "asset_id,date,rating\nB1,2020-05-01,II\n", "inspections")
+                examples |= {"name": "stock", "asset_id": "B1"}
             if path == "/v1/schedules/{name}/result":
                 service.ended(ok(service.http.get("/v1/schedules/nightly"))["last_job"]["id"])
             if path.endswith("/cancel"):
