@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar
 
-from pydantic import Discriminator, Field, PrivateAttr, StringConstraints, Tag
+from pydantic import ConfigDict, Discriminator, Field, PrivateAttr, StringConstraints, Tag
 
 from spanlife.core.datasets import Dataset, DatasetName, Kind
 from spanlife.core.schema import Input
@@ -22,6 +22,9 @@ class DatasetRef(Input):
 
     _load: Callable[[], Dataset] = PrivateAttr()
 
+    # Forms that are made from the schema offer only the datasets that fit.
+    model_config = ConfigDict(json_schema_extra=lambda schema, model: schema.update({"x-kind": model.kind}))
+
     @property
     def data(self) -> Dataset:
         return self._load()
@@ -37,6 +40,8 @@ class JobRef(Input):
     """The ID of a job that has succeeded."""
 
     _taken: Mapping[str, Any] = PrivateAttr()
+
+    model_config = ConfigDict(json_schema_extra=lambda schema, model: schema.update({"x-analyses": [*model.analyses]}))
 
     @property
     def taken(self) -> Mapping[str, Any]:

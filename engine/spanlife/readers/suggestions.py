@@ -74,7 +74,7 @@ def refusal(header: Header | None, layouts: Sequence[Layout], named: Named) -> I
 
 def _remedies(header: Header) -> list[Message]:
     lacking = [field.name for field in header.layout.required if field.name in header.lacking]
-    likeliest = _likeliest(header, lacking)
+    likeliest = likeliest_columns(header, lacking)
     remedies = []
     if likeliest:
         options = [f"`column={name}:{likeliest[name]}`" for name in lacking if name in likeliest]
@@ -88,7 +88,7 @@ def _remedies(header: Header) -> list[Message]:
     return remedies or [Message("reader.add_columns")]
 
 
-def _likeliest(header: Header, fields: Sequence[str]) -> dict[str, str]:
+def likeliest_columns(header: Header, fields: Sequence[str]) -> dict[str, str]:
     """The best matches are taken first, and a column serves one field at most."""
     matches = [
         (_score(name, header, index), name, header.headings[index]) for name in fields for index in header.others

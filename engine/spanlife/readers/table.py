@@ -128,6 +128,19 @@ def read_table(content: bytes, options: ReadOptions, layouts: Sequence[Layout]) 
     return table
 
 
+def closest_header(content: bytes, options: ReadOptions, layouts: Sequence[Layout]) -> Header | None:
+    """The header that `read_table` takes, or else the one that comes nearest to a layout."""
+    named = headers.named_columns(options.column, layouts)
+    near = []
+    for grid in _grids(content, options, layouts):
+        if (header := headers.find_header(grid, layouts, named)) is None:
+            continue
+        if headers.is_complete(header, named):
+            return header
+        near.append(header)
+    return max(near, key=lambda header: headers.closeness(header, named), default=None)
+
+
 def _grids(content: bytes, options: ReadOptions, layouts: Sequence[Layout]) -> Iterable[Grid]:
     for layout in layouts:
         if layout.streamed and (grid := layout.streamed(content, options)):

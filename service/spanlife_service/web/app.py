@@ -12,6 +12,7 @@ from starlette.types import Lifespan
 from spanlife.analyses.registry import ANALYSES
 from spanlife.version import __version__
 from spanlife_service.console import routes as console_routes
+from spanlife_service.datasets import preview_routes
 from spanlife_service.datasets import routes as dataset_routes
 from spanlife_service.jobs import export_routes, map_routes, result_routes, submit_routes
 from spanlife_service.jobs import routes as job_routes
@@ -50,6 +51,7 @@ def create_app(lifespan: Lifespan[FastAPI] | None = None) -> FastAPI:
         map_routes,
         export_routes,
         dataset_routes,
+        preview_routes,
         schedule_routes,
     ):
         app.include_router(routes.router, responses=documented(Unauthorized, Forbidden, Refused, Unavailable))

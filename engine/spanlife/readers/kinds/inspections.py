@@ -9,6 +9,7 @@ from spanlife.core.errors import InvalidInput
 from spanlife.messages import Message
 from spanlife.readers import limits, own_tables, pairs
 from spanlife.readers.covariates import stack
+from spanlife.readers.header import Layout
 from spanlife.readers.inventories import infobridge, nbi, snbi, xroad
 from spanlife.readers.records import WHOLE_BRIDGE, append_records, dataset_of
 from spanlife.readers.table import read_table
@@ -16,8 +17,12 @@ from spanlife.readers.table import read_table
 _INVENTORIES = {module.LAYOUT: module.records_of for module in (nbi, snbi, infobridge, xroad)}
 
 
+def layouts(options: ReadOptions) -> list[Layout]:
+    return [*(() if options.row_ids else _INVENTORIES), *own_tables.layouts(options)]
+
+
 def read(content: bytes, options: ReadOptions) -> Dataset:
-    table = read_table(content, options, [*(() if options.row_ids else _INVENTORIES), *own_tables.layouts(options)])
+    table = read_table(content, options, layouts(options))
     if table.layout is pairs.LAYOUT:
         return pairs.read_pairs(table)
     records = _INVENTORIES.get(table.layout, own_tables.records_of)(table)
