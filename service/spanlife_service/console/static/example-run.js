@@ -1,7 +1,8 @@
 // Prepares an example's requests: stores its datasets, and runs the steps that later ones borrow from.
 
-import { call, get, submit, upload } from "./api.js";
-import { EXAMPLE_PREFIX, listDatasets } from "./forms/sources.js";
+import { call, get, upload } from "./api.js";
+import { EXAMPLE_PREFIX, listDatasets, startRun } from "./forms/sources.js";
+import { t } from "./language.js";
 
 /** `watch(step, job)` shows a job, and resolves to it when it has ended. */
 export function exampleRun(example, watch) {
@@ -37,8 +38,12 @@ export function exampleRun(example, watch) {
   const requestOf = async (step) => resolved(await get(path(step.request)));
 
   async function run(step) {
-    const job = await watch(step, await submit(step.analysis, await requestOf(step)));
-    if (job.status !== "succeeded") throw new Error(`The step “${step.name}” did not succeed, so the example stopped.`);
+    const job = await watch(
+      step,
+      await startRun(step.analysis, await requestOf(step), `${example.title} (${step.name})`),
+    );
+    if (job.status !== "succeeded")
+      throw new Error(t("The step “{name}” did not succeed, so the example stopped.", { name: step.name }));
     jobIds.set(step, job.id);
     return job.id;
   }

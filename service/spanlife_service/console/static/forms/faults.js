@@ -1,6 +1,9 @@
 // Reads a form, and shows each fault, the form's own or the service's, at the field that it points to.
 
 import { bullets, button, el, fill, notice, prose } from "../dom.js";
+import { t } from "../language.js";
+
+let marks = 0;
 
 /** A position in the value being read, as a JSON pointer. All places of one reading share `nodes` and `faults`. */
 export class Place {
@@ -40,6 +43,9 @@ export class Place {
   }
 }
 
+/** What `send` throws to show a fault of its own finding at a field. */
+export const refusal = (pointer, message) => Object.assign(new Error(message), { faults: [{ pointer, message }] });
+
 /** A field's value, whatever its faults. */
 export const peek = (field) => field.read(new Place());
 
@@ -55,18 +61,23 @@ export async function sendChecked(form, status, place, send) {
       faults = error.faults;
     }
   }
-  const items = faults.map((fault, index) => mark(fault, place.nodes, `fault-${index}`));
-  const summary = notice("error", el("strong", {}, "Nothing was stored or run. Please check:"), bullets(items));
+  const items = markFaults(faults, place);
+  const summary = notice("error", el("strong", {}, t("That did not go through. Please check:")), bullets(items));
   summary.tabIndex = -1;
   fill(status, summary);
   summary.focus();
 }
 
-function clearFaults(form) {
+/** Marks each fault at its field, and gives a line for each. */
+export const markFaults = (faults, place) => faults.map((fault) => mark(fault, place.nodes, `fault-${++marks}`));
+
+export function clearFaults(form) {
   for (const fault of form.querySelectorAll(".fault")) fault.remove();
-  for (const control of form.querySelectorAll("[aria-invalid]")) {
+  for (const control of form.querySelectorAll("[aria-invalid], [data-invalid]")) {
+    control.removeAttribute("data-invalid");
     control.removeAttribute("aria-invalid");
-    control.setAttribute("aria-describedby", `${control.id}-hint`);
+    const described = control.getAttribute("aria-describedby").split(" ");
+    control.setAttribute("aria-describedby", described.filter((id) => !id.startsWith("fault-")).join(" "));
   }
 }
 
@@ -77,15 +88,20 @@ function mark({ pointer = "", message, line, column }, nodes, id) {
   while (steps.length > 1 && !nodes.has(steps.join("/"))) within.unshift(steps.pop());
   const node = steps.length > 1 ? nodes.get(steps.join("/")) : null;
   const inner = within.filter((step) => !["dataset", "job_id"].includes(step));
-  const places = [line && `Line ${line}`, column && `column “${column}”`, ...inner.map(stepName)].filter(Boolean);
+  const places = [
+    line && t("Line {line}", { line }),
+    column && t("column “{column}”", { column }),
+    ...inner.map(stepName),
+  ].filter(Boolean);
   const text = places.length ? `${places.join(", ")}: ${message}` : message;
   const control = node?.querySelector("input, select, textarea, button");
   if (!control) return prose(text);
 
   const note = el("p", { class: "fault", id }, prose(text));
-  if (node.matches(".field")) control.after(note);
+  if (node.matches(".check")) node.append(note);
+  else if (node.matches(".field")) control.after(note);
   else node.insertBefore(note, node.querySelector(":scope > :not(legend)"));
-  control.setAttribute("aria-invalid", "true");
+  control.setAttribute(control.matches("button") ? "data-invalid" : "aria-invalid", "true");
   control.setAttribute("aria-describedby", `${id} ${control.getAttribute("aria-describedby") ?? ""}`);
   for (const folded of ancestors(control, "details")) folded.open = true;
   function visit() {
@@ -95,7 +111,8 @@ function mark({ pointer = "", message, line, column }, nodes, id) {
   return [button(fieldName(node, control), visit, { class: "link" }), ": ", prose(text)];
 }
 
-const stepName = (step) => (/^\d+$/.test(step) ? `no. ${Number(step) + 1}` : step.replaceAll("~1", "/"));
+const stepName = (step) =>
+  /^\d+$/.test(step) ? t("no. {number}", { number: Number(step) + 1 }) : step.replaceAll("~1", "/");
 
 function ancestors(node, selector) {
   const found = node.parentElement?.closest(selector);

@@ -1,124 +1,149 @@
 // The request for an inspection plan.
 
-import { get } from "../api.js";
-import { card, el, failure, fill, hint, link, liveRegion } from "../dom.js";
-import { grid, isObject, list, record, tagged, titled, variant } from "./composites.js";
-import { lines, number, refreshChoices, select, text, wholeNumbers } from "./controls.js";
-import { deterioration, ratingScale } from "./deterioration.js";
+import { button, el, fill, hint } from "../dom.js";
+import { day } from "../format.js";
+import { locale, t } from "../language.js";
+import { isObject, orElse, record, showingEmpty, tagged, variant } from "./composites.js";
+import { checkbox, constant, date, number, select, wholeNumbers } from "./controls.js";
 import { peek } from "./faults.js";
-import { datasetChoices } from "./sources.js";
+import { presetOf, sourceOfDataset } from "./presets.js";
+import { MODEL_SECTION, perBridge, stockFields, whereToUpload } from "./stock-fields.js";
+import { REGULATIONS, formatName } from "./words.js";
 
 const required = true;
-const RECORD_COLUMNS = ["asset_id", "component", "date", "rating"];
 
-/** A number for all bridges, or for each from one of `columns()`. */
-function perBridge(label, about, columns, options) {
-  const fromColumn = record({
-    column: select("Column", columns, { required }),
-    factor: number("Multiplied by", { hint: "1 if left empty." }),
-    default: number("Fallback value", { hint: "For a bridge with none. If left empty, that bridge gets no plan." }),
+const MONTHS = Array.from({ length: 12 }, (_, index) => [
+  index + 1,
+  new Date(2001, index).toLocaleString(locale, { month: "long" }),
+]);
+
+const regulation = variant(
+  t("Regulation"),
+  [
+    tagged("name", "us_nbis", REGULATIONS.us_nbis, {
+      assume_unrecorded_criteria: checkbox(t("I have checked the criteria that the files do not record"), {
+        hint: t("Channel protection, permit loads and fatigue details. More bridges may then get 48 months."),
+      }),
+    }),
+    tagged("name", "japan", REGULATIONS.japan, {}),
+  ],
+  { blank: t("None"), hint: t("A preset is an aid. Your approved policy governs.") },
+);
+
+function objective(stock) {
+  const amount = (label, about, options = { required }) => perBridge(label, about, stock, options);
+  const kinds = [
+    tagged("type", "risk_limit", t("Keep within a risk limit"), {
+      applies_to: select(
+        t("The limit applies to"),
+        [
+          ["upper_bound", t("The upper bound")],
+          ["estimate", t("The best estimate")],
+        ],
+        { blank: t("Default: {value}", { value: t("The upper bound") }) },
+      ),
+      max_probability: amount(
+        t("Highest probability"),
+        t("Of reaching the limit state between inspections: 5% is 0.05."),
+      ),
+    }),
+    tagged("type", "total_cost", t("Least total cost"), {
+      inspection_cost: amount(t("Inspection cost"), t("One inspection, in any one unit of money.")),
+      undetected_cost_per_year: amount(
+        t("Cost of an unnoticed year"),
+        t("A year at the limit state before it is found."),
+      ),
+    }),
+    tagged("type", "capacity", t("Least risk within a capacity"), {
+      inspections_per_year: number(t("Inspections a year"), {
+        required,
+        hint: t("The most that you can do, on average."),
+      }),
+      importance: amount(t("Importance"), t("The weight of a bridge's unnoticed years. 1 if left empty."), {}),
+    }),
+    tagged("type", "legal_minimum", t("The legal minimum"), {}),
+  ];
+  return variant(t("Aim"), kinds, { required });
+}
+
+function calendar(stock) {
+  const settings = record({
+    months: wholeNumbers(t("Months of the inspection season"), {
+      hint: t("Such as 5-10 for May to October. All if left empty."),
+    }),
+    inspections_per_year: number(t("Most inspections in one year"), {
+      hint: t("If left empty, the years are made as even as they can be."),
+    }),
+    season_months: number(t("Months that a visit may move"), {
+      hint: t("From the month of the last inspection. 1 if left empty; 6 allows any month."),
+    }),
+    inspection_cost: perBridge(
+      t("Cost of one visit"),
+      t("If left empty, the aim's, or else all count alike."),
+      stock,
+      {},
+    ),
   });
   const kinds = [
-    { label: "The same for every bridge", fits: Number.isFinite, field: number(label, { hint: about, ...options }) },
-    { label: "From a column", fits: isObject, field: fromColumn },
+    { label: t("Yes, with these settings"), fits: isObject, field: orElse({}, settings) },
+    { label: t("No"), fits: (value) => value === null, field: constant(null) },
   ];
-  return titled(label, variant("Given as", kinds, { start: true, required }));
+  const about = {
+    blank: t("Yes, if there is a regulation"),
+    hint: t("It gives each inspection a month, and evens out the years."),
+  };
+  return showingEmpty(variant(t("Make a calendar"), kinds, about), { nullToo: true });
 }
 
-function objective(columns) {
-  const amount = (label, about, options = { required }) => perBridge(label, about, columns, options);
-  const kinds = [
-    tagged("type", "risk_limit", "Keep each bridge within a risk limit", {
-      max_probability: amount("Highest probability", "Of reaching the limit state between inspections: 5% is 0.05."),
-    }),
-    tagged("type", "total_cost", "Least total cost", {
-      inspection_cost: amount("Inspection cost", "One inspection, in any one unit of money."),
-      undetected_cost_per_year: amount("Cost of an unnoticed year", "A year at the limit state before it is found."),
-    }),
-    tagged("type", "capacity", "Least risk within a capacity", {
-      inspections_per_year: number("Inspections a year", { required, hint: "The most that you can do, on average." }),
-      importance: amount("Importance", "The weight of a bridge's unnoticed years. 1 if left empty.", {}),
-    }),
-  ];
-  return variant("Aim", kinds, { required });
-}
+export function planForm(tools) {
+  const { stock, restart, request } = tools;
+  const offer = el("div");
+  let offered = request.inspections?.dataset;
 
-/** The object of models by component, as a list to add to. */
-const componentModels = (models = {}) => {
-  const fields = { name: text("Component name", { required }), model: deterioration({ required }) };
-  const rows = list("Component model", fields)(Object.entries(models).map(([name, model]) => ({ name, model })));
-  function read(place) {
-    place.isAt(rows.node);
-    const listed = place.child("(list)");
-    const named = new Map();
-    for (const [index, { name, model } = {}] of (rows.read(listed) ?? []).entries()) {
-      if (name && named.has(name)) listed.child(index).child("name").refuse("This component has a model above.");
-      listed.child(index).child("model").alsoAt(place.child(name));
-      named.set(name, model);
-    }
-    return named.size ? Object.fromEntries(named) : undefined;
-  }
-  return { node: rows.node, read };
-};
-
-const fields = (columns) => ({
-  inspections: select("Inspections", () => datasetChoices("inspections"), { required }),
-  states: ratingScale("Tell from the ratings"),
-  limit_state: text("Limit state", { hint: "The rating that must not go unnoticed. The worst if left empty." }),
-  objective: objective(columns),
-  allowed_months: wholeNumbers("Allowed intervals, in months", { required, hint: "With commas between them." }),
-  max_months: number("Legal cap, in months", { hint: "Spanlife knows no law. If left empty, no cap applies." }),
-  rules: list("Rule for poor bridges", {
-    state_or_worse: text("At this rating or worse", { required }),
-    max_months: number("Longest interval, in months", { required }),
-    components: lines("For components", { hint: "One on each line. All if left empty." }),
-  }),
-  as_of: text("Date of the plan", { type: "date", hint: "Later inspections are left out. Today if left empty." }),
-  horizon_years: number("Years of workload", { hint: "How many to show. 10 if left empty." }),
-  retired: lines("Retired bridges", { hint: "One ID on each line. They get no plan." }),
-  components: componentModels,
-});
-
-function layout(nodes, others, found) {
-  const where = hint(
-    "Upload dated inspection records, or a national inventory, under ",
-    link("#/datasets", "Data"),
-    ".",
-  );
-  const models =
-    "Each component's model is fitted to the inspections. If you add any here, only those are planned for.";
-  return el(
-    "div",
-    {},
-    card("Stock", where, grid(nodes.inspections, nodes.states, nodes.limit_state), found),
-    card("Objective", grid(nodes.objective)),
-    card("Intervals and caps", grid(nodes.allowed_months, nodes.max_months, nodes.rules)),
-    card("Scope", grid(nodes.as_of, nodes.horizon_years, nodes.retired)),
-    card("Deterioration", hint(models), grid(nodes.components)),
-    others,
-  );
-}
-
-export function planForm(request) {
-  const found = liveRegion();
-  let columns = [];
-  const options = { layout: (nodes, others) => layout(nodes, others, found), more: true };
-  const form = record(
-    fields(() => columns.map((name) => [name, name])),
-    options,
-  )(request);
-
-  async function discover() {
+  /** Choosing another stock overwrites nothing, but offers what its files suggest. */
+  async function discover(form) {
     const { dataset } = peek(form.parts.inspections) ?? {};
-    try {
-      const [row = {}] = dataset ? (await get(`v1/datasets/${dataset}/rows?limit=1`)).items : [];
-      columns = Object.keys(row).filter((name) => !RECORD_COLUMNS.includes(name));
-      fill(found);
-      refreshChoices(form.node);
-    } catch (error) {
-      fill(found, failure(error));
+    if (dataset === offered) return;
+    offered = dataset;
+    fill(offer);
+    const source = dataset && (await sourceOfDataset(dataset).catch(() => null));
+    const preset = source?.lastDate && presetOf([source]);
+    if (dataset !== offered || !preset?.stock.as_of) return;
+    function use() {
+      const now = peek(form);
+      restart({ ...preset.plan, ...now, ...preset.stock, regulation: preset.plan.regulation });
     }
+    const found = t("{format}, with inspections up to {date}.", {
+      format: formatName(source.format),
+      date: day(source.lastDate),
+    });
+    fill(offer, hint(found, " ", button(t("Use its regulation and date"), use, { class: "link" })));
   }
-  form.parts.inspections.node.addEventListener("change", discover);
-  return { ...form, discover };
+
+  const fields = {
+    ...stockFields(tools),
+    as_of: date(t("Date of the plan"), { hint: t("Later inspections are left out. Today if left empty.") }),
+    objective: objective(stock),
+    regulation,
+    allowed_months: wholeNumbers(t("Allowed intervals, in months"), {
+      hint: t("With commas between. Needed unless there is a regulation."),
+    }),
+    max_months: number(t("Your own cap, in months"), { hint: t("For every bridge.") }),
+    calendar: calendar(stock),
+    horizon_years: number(t("Years to plan"), { hint: t("If left empty: {value}.", { value: 10 }) }),
+    fiscal_year_start_month: select(t("The year starts in"), MONTHS, { blank: t("January, or April in Japan") }),
+  };
+  const sections = [
+    {
+      title: t("Stock"),
+      keys: ["inspections", "as_of", "retire_missing"],
+      after: [offer, stock.status, whereToUpload()],
+    },
+    { title: t("Law and intervals"), keys: ["regulation", "allowed_months", "max_months"] },
+    { title: t("Objective"), keys: ["objective"] },
+    { title: t("Calendar"), keys: ["horizon_years", "fiscal_year_start_month", "calendar"] },
+    { title: t("Shorter intervals for some bridges"), keys: ["rules"], folded: true },
+    MODEL_SECTION,
+  ];
+  return { fields, sections, discover };
 }

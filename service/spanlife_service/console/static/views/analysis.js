@@ -1,94 +1,127 @@
-// The pages of the interval and the plan. A form keeps what was typed while the user visits other views.
+// The list of analyses, and the page of each one's form.
 
-import { submit } from "../api.js";
-import { actions, button, el, hint, liveRegion, notice, page, whileBusy } from "../dom.js";
+import { url } from "../api.js";
+import { actions, button, card, el, fill, hint, link, liveRegion, notice, page, whileBusy } from "../dom.js";
+import { CATALOGUE, TOPICS } from "../forms/catalogue.js";
 import { grid } from "../forms/composites.js";
-import { refreshChoices } from "../forms/controls.js";
+import { refreshChoices, text } from "../forms/controls.js";
 import { Place, sendChecked } from "../forms/faults.js";
-import { intervalForm } from "../forms/interval.js";
 import { nightlyFields, saveSchedule } from "../forms/nightly.js";
-import { planForm } from "../forms/plan.js";
-import { loadSources } from "../forms/sources.js";
+import { requestForm } from "../forms/request-form.js";
+import { loadWords } from "../forms/schema-words.js";
+import { analysisNames, loadSpec, summaryOf } from "../forms/schema.js";
+import { loadSources, startRun } from "../forms/sources.js";
+import { startOf } from "../forms/starts.js";
 import { words } from "../format.js";
+import { t } from "../language.js";
 import { go } from "../navigation.js";
 
-const FORMS = {
-  "inspection-interval": {
-    hash: "#/interval",
-    fieldsOf: intervalForm,
-    lead: "For one bridge: the interval with the least cost of inspections, repairs and the risk of failure.",
-    verb: "Find the interval",
-  },
-  "inspection-plan": {
-    hash: "#/plan",
-    fieldsOf: planForm,
-    lead: "For a stock of bridges: when to inspect each one next, and the workload that follows.",
-    verb: "Make the plan",
-  },
-};
-
-/** By analysis: `{start, view, fields, edited, jobId}`. */
+/** By address, each form that was changed and not yet run: it keeps its entries while the user visits other views. */
 const drafts = new Map();
+/** Starts that no address can describe, by the number in theirs. */
+const handedOver = [];
 
-export const hasForm = (analysis) => Object.hasOwn(FORMS, analysis);
+const aboutOf = (analysis) => CATALOGUE[analysis]?.about ?? summaryOf(analysis);
 
-/** The address of the form, if it still holds what started this job. */
-export const formOfJob = (job) => drafts.get(job.analysis)?.jobId === job.id && FORMS[job.analysis].hash;
-
-/** `start` may hold a `request`, its `origin` in words, and the `schedule` that it came from. */
-export function openInForm(analysis, start) {
-  if (drafts.get(analysis)?.edited && !confirm("Discard what you have entered in the form?")) return;
-  drafts.set(analysis, { start });
-  go(FORMS[analysis].hash);
+export async function analysesView() {
+  await loadSpec();
+  const names = new Set([...Object.keys(CATALOGUE), ...analysisNames()]);
+  const topics = Object.entries(TOPICS).map(([topic, title]) => {
+    const own = [...names].filter((name) => (CATALOGUE[name]?.topic ?? "other") === topic);
+    const tiles = own.map((name) => el("li", {}, link(`#/analyses/${name}`, words(name)), hint(aboutOf(name))));
+    return own.length > 0 && card(title, el("ul", { class: "choices" }, tiles));
+  });
+  const lead = t("Choose the question to answer. For a first plan from your files, {link}.", {
+    link: link("#/start", t("start here")),
+  });
+  return page(t("Analyses"), lead, topics);
 }
 
-export async function analysisView(analysis) {
-  await loadSources();
-  if (!drafts.has(analysis)) drafts.set(analysis, { start: {} });
-  const draft = drafts.get(analysis);
-  draft.fields ??= FORMS[analysis].fieldsOf(draft.start.request);
-  draft.view ??= build(analysis, draft);
+/** `start` is as `startOf` gives it. */
+export function openInForm(analysis, start) {
+  go(`#/analyses/${analysis}?given=${handedOver.push(start) - 1}`);
+}
+
+export async function analysisView({ analysis, ...query }) {
+  const address = location.hash;
+  await Promise.all([loadSpec(), loadWords(), loadSources()]);
+  if (!analysisNames().includes(analysis)) throw new Error(t("There is no analysis “{name}”.", { name: analysis }));
+  const kept = drafts.get(address);
+  const draft = kept ?? build(analysis, address, handedOver[query.given] ?? (await startOf(analysis, query)));
+  draft.keptNotice.hidden = !kept;
   refreshChoices(draft.view);
-  await draft.fields.discover();
+  await draft.discover();
   return draft.view;
 }
 
-function build(analysis, draft) {
-  const { lead, verb } = FORMS[analysis];
-  const status = liveRegion();
-  const when = nightlyFields(draft.start.schedule);
+function build(analysis, address, start) {
+  const { form: written, verb = t("Run|verb") } = CATALOGUE[analysis] ?? {};
+  const [status, scheduleStatus, body] = [liveRegion(), liveRegion(), el("div")];
+  const label = text(t("Label for this run"), { hint: t("The list of runs shows it.") })(start.label);
+  const when = nightlyFields(start.schedule);
+  const keep = () => drafts.set(address, draft);
+  let fields;
 
-  function form(label, content, readAndSend) {
-    const send = el("button", { class: "primary" }, label);
-    function onSubmit(event) {
-      event.preventDefault();
-      whileBusy(send, status, () => readAndSend(new Place()));
-    }
-    return el("form", { novalidate: true, submit: onSubmit }, content, actions(send));
+  function show(request) {
+    fields = requestForm(analysis, written, request, { restart, earlier: start.earlier });
+    fill(body, fields.node);
   }
-  const running = form(verb, draft.fields.node, (place) => {
-    const request = draft.fields.read(place);
-    return sendChecked(view, status, place, async () => {
-      draft.jobId = (await submit(analysis, request)).id;
-      go(`#/jobs/${draft.jobId}`);
-    });
-  });
-  const scheduling = form("Save the schedule", grid(when.node), (place) => {
-    const request = draft.fields.read(place.child("request"));
-    const timing = when.read(place);
-    return sendChecked(view, status, place, () => saveSchedule(timing, analysis, request));
-  });
-  running.lastChild.append(button("Clear the form", () => openInForm(analysis, {})));
-  running.addEventListener("input", () => (draft.edited = true));
+  async function restart(request) {
+    show(request);
+    keep();
+    view.querySelector("h1").focus({ preventScroll: true });
+    await fields.discover();
+  }
+  function form(content, name, region, readAndSend) {
+    const send = el("button", { class: "primary" }, name);
+    function submit(event) {
+      event.preventDefault();
+      whileBusy(send, region, () => readAndSend(new Place()));
+    }
+    return el("form", { novalidate: true, submit }, content(send));
+  }
 
+  function run(place) {
+    const request = fields.read(place) ?? {};
+    const name = label.read(place.child("(label)"));
+    return sendChecked(view, status, place, async () => {
+      const job = await startRun(analysis, request, name);
+      drafts.delete(address);
+      go(url`#/jobs/${job.id}`);
+    });
+  }
+  function save(place) {
+    const request = fields.read(place.child("request")) ?? {};
+    const timing = when.read(place);
+    return sendChecked(view, scheduleStatus, place, async () => {
+      if (await saveSchedule(timing, analysis, request, start.schedule?.name)) drafts.delete(address);
+    });
+  }
+  function discard() {
+    drafts.delete(address);
+    go(address);
+  }
+
+  const runBar = (send) => el("div", { class: "card run-bar" }, label.node, actions(send));
+  const running = form((send) => [body, runBar(send)], verb, status, run);
+  running.addEventListener("input", keep);
   const nightly = el(
     "details",
-    { class: "card", open: Boolean(draft.start.schedule) },
-    el("summary", {}, "Run this every night"),
-    hint("Each run takes the form as it is now, with the newest version of its datasets, and says what changed."),
-    scheduling,
+    { class: "card section", open: Boolean(start.schedule) },
+    el("summary", {}, t("Run this on a schedule")),
+    hint(t("Each run takes the form as it is now, and says what changed since the last.")),
+    form((send) => [grid(when.node), actions(send)], t("Save the schedule"), scheduleStatus, save),
+    scheduleStatus,
   );
-  const origin = draft.start.origin && notice("info", draft.start.origin);
-  const view = page(words(analysis), lead, origin, running, status, nightly);
-  return view;
+  const keptNotice = notice(
+    "info",
+    t("Your changes to this form are kept."),
+    " ",
+    button(t("Discard them"), discard, { class: "link" }),
+  );
+  const origin = start.origin ? notice("info", start.origin) : null;
+  const view = page(words(analysis), aboutOf(analysis), origin, keptNotice, running, status, nightly);
+  const draft = { view, keptNotice, discover: () => fields.discover() };
+  show(start.request);
+  return draft;
 }

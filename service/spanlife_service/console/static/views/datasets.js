@@ -1,18 +1,27 @@
+import { url } from "../api.js";
 import { card, hint, link, page, table } from "../dom.js";
 import { listDatasets } from "../forms/sources.js";
-import { KINDS, uploadForm } from "../forms/upload.js";
-import { moment } from "../format.js";
+import { uploadForm } from "../forms/upload.js";
+import { KINDS } from "../forms/words.js";
+import { figure, moment } from "../format.js";
+import { t } from "../language.js";
 
 export async function datasetsView() {
   const datasets = await listDatasets();
-  const rows = datasets.map(({ name, kind, rows: count, version, created_at }) => {
-    return [link(`#/datasets/${name}`, name), KINDS[kind], count, version, moment(created_at)];
+  const rows = datasets.map(({ name, kind, rows: count, version, created_at: created }) => [
+    [link(url`#/datasets/${name}`, name), hint(t("Version {version}, {time}", { version, time: moment(created) }))],
+    KINDS[kind] ?? kind,
+    figure(count),
+  ]);
+  const listing = table(t("Datasets"), [t("Name"), t("Holds"), t("Rows")], rows);
+  listing.classList.add("last-is-number");
+  const lead = t("The files that the analyses read. To plan from inspection files at once, {link}.", {
+    link: link("#/start", t("start here")),
   });
-  const headings = ["Name", "Holds", "Rows", "Version", "Uploaded"];
   return page(
-    "Data",
-    "The format, encoding and columns are detected. A file that could be read in two ways is refused, with the reason.",
-    card("Upload a file", uploadForm(datasets)),
-    card("Datasets", rows.length ? table("Datasets", headings, rows) : hint("There are none yet.")),
+    t("Data"),
+    lead,
+    card(t("Upload a file"), uploadForm(datasets)),
+    card(t("Datasets"), rows.length ? listing : hint(t("There are none yet."))),
   );
 }

@@ -1,26 +1,13 @@
-import { getAll, remove, send } from "../api.js";
-import {
-  actions,
-  button,
-  card,
-  el,
-  facts,
-  hint,
-  link,
-  liveRegion,
-  notice,
-  page,
-  redraw,
-  table,
-  taskButton,
-} from "../dom.js";
-import { dailyTime } from "../forms/nightly.js";
+import { getAll, remove, send, url } from "../api.js";
+import { actions, bullets, card, el, facts, hint, link, liveRegion, notice, page, redraw, taskButton } from "../dom.js";
+import { cronInWords, isFixed } from "../forms/nightly.js";
+import { shortAnswer } from "../forms/runs.js";
 import { keyFigure, moment, words } from "../format.js";
+import { t, tn } from "../language.js";
 import { go, keepFresh } from "../navigation.js";
-import { hasForm, openInForm } from "./analysis.js";
 import { jobError, statusBadge } from "./progress.js";
 
-export async function schedulesView(signal) {
+export async function schedulesView(_, signal) {
   const [listing, status] = [el("div"), liveRegion()];
   let shown;
   async function refresh() {
@@ -31,67 +18,94 @@ export async function schedulesView(signal) {
   }
   await refresh();
   keepFresh(signal, status, refresh);
-  return page("Schedules", "Each runs one request on the newest data, and says what changed.", status, listing);
+  return page(
+    t("Schedules"),
+    t("Each runs an analysis again on the newest data, and says what changed."),
+    status,
+    listing,
+  );
 }
 
 function none() {
-  const forms = [link("#/interval", "interval"), " or ", link("#/plan", "plan")];
-  return card(null, hint("There are none yet. Fill in the ", forms, " form, then choose “Run this every night”."));
+  const form = link("#/analyses", t("the form of any analysis"));
+  return card(null, hint(t("There are none yet. Fill in {form}, then choose “Run this on a schedule”.", { form })));
 }
 
 function scheduleCard(schedule) {
-  const { name, cron, timezone, last_job: job } = schedule;
-  const time = dailyTime(cron);
+  const { name, cron, timezone, last_job: job, last_success: success } = schedule;
+  const fixed = t(
+    "Its date or its data are fixed, so later inspections are left out. To follow new data, open it in the form and tick “Use the newest data”.",
+  );
   return card(
     name,
     facts([
-      ["Analysis", words(schedule.analysis)],
-      ["Runs", `${time ? `Daily at ${time}` : `On the cron line ${cron}`}, ${timezone}`],
-      ["Next run", moment(schedule.next_run_at)],
-      ["Last job", job ? [link(`#/jobs/${job.id}`, moment(job.created_at)), " ", statusBadge(job)] : "None yet"],
+      [t("Analysis"), words(schedule.analysis)],
+      [t("When"), [cronInWords(cron), hint(timezone)]],
+      [t("Next run"), moment(schedule.next_run_at)],
+      [
+        t("Last run"),
+        job ? [link(url`#/jobs/${job.id}`, moment(job.created_at)), " ", statusBadge(job)] : t("None yet"),
+      ],
     ]),
     job?.error && jobError(job.error),
-    fixedParts(schedule.request),
-    lastChanges(schedule),
+    isFixed(schedule.request) && notice("warning", fixed),
+    success && [
+      el("h3", {}, job.id === success.id ? t("Latest answer") : t("The last answer before that")),
+      el("p", {}, shortAnswer(success)),
+    ],
+    schedule.last_changes && changesOf(schedule.last_changes),
     controls(schedule),
   );
 }
 
-/** A fixed date hides every later upload, which is rarely what a schedule is for. */
-function fixedParts({ as_of: date }) {
-  const cause = `Its date is fixed at ${date}, so later inspections are left out.`;
-  return date && notice("warning", `${cause} To follow new data, empty the date and save it again.`);
+function figureChange({ name, before, after }) {
+  const values = { name: words(name), before: keyFigure(name, before), after: keyFigure(name, after) };
+  if (values.before === values.after) return t("{name} changed slightly, and is still about {after}.", values);
+  if (typeof before !== "number" || typeof after !== "number")
+    return t("{name}: was {before}, and is now {after}.", values);
+  return after > before
+    ? t("{name}: up from {before} to {after}.", values)
+    : t("{name}: down from {before} to {after}.", values);
 }
 
-function lastChanges({ last_changes: changes, last_job: job }) {
-  if (!changes) return null;
-  const rows = changes.figures.map(({ name, before, after }) => [
-    words(name),
-    keyFigure(name, before),
-    keyFigure(name, after),
-  ]);
-  return [
-    el("h3", {}, job?.status === "succeeded" ? "Last changes" : "Changes in the last run that succeeded"),
-    el("p", {}, changes.summary),
-    rows.length > 0 && table("Changed figures", ["Figure", "Before", "After"], rows),
+function datasetChange({ name, version_before: before, version_after: after }) {
+  if (before === null) return t("It now uses the dataset {name}.", { name });
+  if (after === null) return t("It no longer uses the dataset {name}.", { name });
+  return t("The dataset {name} went from version {before} to {after}.", { name, before, after });
+}
+
+function changesOf(changes) {
+  if (!changes.previous_job_id) return hint(t("This was its first run, so there is nothing to compare yet."));
+  const lines = [
+    ...changes.datasets.map(datasetChange),
+    changes.request_changed && t("Its settings were changed."),
+    changes.product_version_before &&
+      t("Spanlife was upgraded from {version}.", { version: changes.product_version_before }),
+    changes.rows > 0 &&
+      tn(changes.rows, "The answer changed for {count} bridge.", "The answer changed for {count} bridges."),
+    ...changes.figures.map(figureChange),
+    !changes.figures.length && t("No key figure changed."),
   ];
+  return [el("h3", {}, t("Since the run before")), bullets(lines.filter(Boolean))];
 }
 
-function controls(schedule) {
-  const { name, analysis, request } = schedule;
+function controls({ name, analysis, last_changes: changes, last_success: success }) {
   const status = liveRegion();
   const named = (label) => ({ "aria-label": `${label}: ${name}` });
-  const run = async () => go(`#/jobs/${(await send("POST", `v1/schedules/${name}/run`)).id}`);
-  const edit = () => openInForm(analysis, { request, schedule, origin: `Filled in from the schedule “${name}”.` });
+  const linked = (href, label) => el("a", { href, class: "button", ...named(label) }, label);
+  const run = async () => go(url`#/jobs/${(await send("POST", url`v1/schedules/${name}/run`)).id}`);
   async function drop() {
-    if (!confirm(`Delete the schedule “${name}”? Its jobs stay.`)) return;
-    await remove(`v1/schedules/${name}`);
-    go("#/schedules", `The schedule “${name}” is deleted.`);
+    if (!confirm(t("Delete the schedule “{name}”? Its runs stay.", { name }))) return;
+    await remove(url`v1/schedules/${name}`);
+    go("#/schedules", t("The schedule “{name}” is deleted.", { name }));
   }
+  const previous = success && changes?.previous_job_id;
   const buttons = actions(
-    taskButton("Run now", status, run, { class: "primary", ...named("Run now") }),
-    hasForm(analysis) && button("Open in the form", edit, named("Open in the form")),
-    taskButton("Delete", status, drop, named("Delete")),
+    taskButton(t("Run now"), status, run, { class: "primary", ...named(t("Run now")) }),
+    linked(url`#/analyses/${analysis}?schedule=${name}`, t("Open in the form")),
+    previous && linked(url`#/compare?a=${previous}&b=${success.id}`, t("Compare the last two runs")),
+    success && linked(url`#/jobs?schedule=${name}`, t("All its runs")),
+    taskButton(t("Delete"), status, drop, named(t("Delete"))),
   );
   return [status, buttons];
 }
