@@ -2,11 +2,14 @@
 
 import re
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 # Chromium logs every refusal as an error. A test names those that it means to cause.
 _REFUSAL = re.compile(r"Failed to load resource: the server responded with a status of (\d+)")
 _REPORT_VIOLATIONS = "addEventListener('securitypolicyviolation', (e) => console.error('CSP', e.violatedDirective))"
+_UNLABELLED = "all => all.filter((one) => !one.labels.length && !one.ariaLabel).map((one) => one.outerHTML)"
+_CUT_OFF = "all => all.filter((one) => one.scrollWidth > one.clientWidth).map((one) => one.value)"
 
 
 class Console:
@@ -57,7 +60,7 @@ class Console:
 
     def field(self, label, group=None):
         scope = self.page.get_by_role("group", name=group, exact=True) if group else self.page
-        return scope.get_by_label(re.compile(rf"^{re.escape(label)}( \(optional\))?$")).and_(
+        return scope.get_by_label(re.compile(rf"^{re.escape(label)}( \(optional\)| （任意）)?$")).and_(
             self.page.locator("input, select, textarea")
         )
 
@@ -99,7 +102,14 @@ class Console:
         self.page.keyboard.type(text)
 
     def assert_usable(self):
-        """Nothing makes the page scroll sideways, and every control has a label."""
+        """Nothing makes the page scroll sideways, every control has a label, and no choice is cut off."""
         assert self.page.evaluate("document.documentElement.scrollWidth <= innerWidth"), self.page.url
         controls = self.page.locator("input, select, textarea")
-        assert controls.evaluate_all("all => all.filter((one) => !one.labels.length).map((one) => one.outerHTML)") == []
+        assert controls.evaluate_all(_UNLABELLED) == []
+        assert self.page.locator("select:visible").evaluate_all(_CUT_OFF) == []
+
+    def assert_accessible(self):
+        """As `assert_usable`, and axe-core finds nothing."""
+        self.assert_usable()
+        found = Axe().run(self.page)
+        assert found.violations_count == 0, f"{self.page.url}\n{found.generate_report()}"

@@ -3,7 +3,7 @@
 import { actions, bullets, button, el, facts, failure, fill, hint, liveRegion, notice, warnings } from "../dom.js";
 import { day, figure } from "../format.js";
 import { t } from "../language.js";
-import { folded } from "./composites.js";
+import { folded, grid } from "./composites.js";
 import { Place, clearFaults, markFaults, peek } from "./faults.js";
 import {
   FIELD_NAMES,
@@ -23,7 +23,8 @@ const PAIRS = t(
 /** `state` is "reading", "ready" or "refused"; `onChange` is called when that changes. */
 export function fileCheck(file, onChange, onRemove) {
   const [badge, verdict, tools] = [el("span"), liveRegion(), el("div")];
-  const options = inspectionOptions();
+  const [options, asked] = [inspectionOptions(), grid()];
+  asked.classList.add("asked");
   const remover = button(t("Remove"), onRemove, {
     class: "link",
     "aria-label": t("Remove: {name}", { name: file.name }),
@@ -97,7 +98,7 @@ export function fileCheck(file, onChange, onRemove) {
       { class: !report && "primary" },
       lacksColumns ? t("Use these columns") : t("Read it again"),
     );
-    const parts = [pointer?.node, options.node, actions(again)];
+    const parts = [pointer?.node, asked, options.node, actions(again)];
     fill(tools, report ? folded(t("Not right? Change how it is read"), false, parts) : parts);
   }
 
@@ -110,7 +111,10 @@ export function fileCheck(file, onChange, onRemove) {
     }
     const place = new Place();
     options.read(place.child("options"));
-    return notice("error", bullets(markFaults(errors.map(pointAtOption), place)));
+    const faults = errors.map(pointAtOption);
+    // The option that settles it comes out from among the dozen that do not.
+    asked.append(...faults.map((fault) => place.nodes.get(fault.pointer)).filter(Boolean));
+    return notice("error", bullets(markFaults(faults, place)));
   }
 
   /** Whether the tools hold a change that the file has not been read with. */
