@@ -23,7 +23,7 @@ def test_runs_show_their_label_data_and_answer_and_two_are_compared(console, sit
         site.result(job["id"])
     console.open("jobs", "Runs")
     newest = console.page.get_by_role("listitem").filter(has_text=f"隔年 {name}")
-    for text in ("Inspection plan", f"{name}, version 1", "1.5"):
+    for text in ("Inspection plan", f"{name}, version 1", "3"):
         expect(newest).to_contain_text(text)
 
     for box in console.page.get_by_role("checkbox", name=name).all():

@@ -22,7 +22,7 @@ router = APIRouter(tags=["console"])
 
 _STATIC = Path(__file__).parent / "static"
 # Not from `mimetypes`: on Windows that reads the registry, where .js can be text/plain, which no browser will run.
-_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".json": "application/json"}
 _FILES = {file.relative_to(_STATIC).as_posix(): file for file in _STATIC.rglob("*") if file.suffix in _MEDIA_TYPES}
 
 _POLICY = (

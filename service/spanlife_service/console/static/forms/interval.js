@@ -175,6 +175,5 @@ export function intervalForm(tools) {
     },
     { title: t("Repairs"), keys: ["repair_model", "trigger_fraction"] },
   ];
-  const inSchema = Object.entries(FIELDS).filter(([key]) => key in tools.schema.properties);
-  return { fields: { ...Object.fromEntries(inSchema), groups }, sections, discover };
+  return { fields: { ...FIELDS, groups }, sections, discover };
 }
