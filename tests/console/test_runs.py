@@ -23,7 +23,7 @@ def test_runs_show_their_label_data_and_answer_and_two_are_compared(console, sit
         site.result(job["id"])
     console.open("jobs", "Runs")
     newest = console.page.get_by_role("listitem").filter(has_text=f"隔年 {name}")
-    for text in ("Inspection plan", f"{name}, version 1", "3"):
+    for text in ("Inspection plan", f"{name}, version 1", "1.5 inspections a year"):
         expect(newest).to_contain_text(text)
 
     for box in console.page.get_by_role("checkbox", name=name).all():
@@ -43,7 +43,7 @@ def test_a_running_job_shows_its_progress_and_can_be_cancelled(console, site):
     console.page.get_by_role("link", name=job_id[:8]).first.click()
     expect(console.page.get_by_role("progressbar")).to_have_attribute("value", re.compile(r"^0\.\d"))
 
-    console.button("Cancel the job").click()
+    console.button("Cancel the run").click()
 
     expect(console.page.get_by_role("status").filter(has_text="Cancelled")).to_be_visible()
     assert site.job(job_id)["status"] == "cancelled"
@@ -85,8 +85,8 @@ def test_a_plan_becomes_a_schedule_that_shows_what_changed(console, site, name):
     console.open("schedules", "Schedules")
     ok(site.http.post(f"/v1/datasets/{name}/rows", content="asset_id,date,rating,traffic\nnew,2024-01-05,II,10\n"))
     site.result(ok(site.http.post(f"/v1/schedules/{name}/run"))["id"])
-    console.says("Bridges planned: up from 3 to 4.")
-    console.says(f"The dataset {name} went from version 1 to 2.")
+    expect(console.page.get_by_role("row", name="Bridges planned 3 4")).to_be_visible()
+    console.says(f"{name} went from version 1 to 2.")
     expect(console.page.get_by_role("main")).not_to_contain_text(re.compile(r"[a-z]_[a-z]|\d\.\d{4}"))
     console.assert_accessible()
 

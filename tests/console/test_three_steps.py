@@ -40,12 +40,10 @@ def test_two_inventories_give_a_plan_and_a_programme_by_keyboard(browser, site, 
     name, stored_before = f"松川町-{name}", ok(site.http.get("/v1/datasets"))
     with Console(browser, site, width, locale) as console:
         page = console.page
+        page.on("filechooser", lambda chooser: chooser.set_files(files))
         console.open("start", title)
         console.assert_accessible()
-        console.tab_to(page.locator("input[type=file]"))
-        with page.expect_file_chooser() as chooser:
-            page.keyboard.press("Enter")
-        chooser.value.set_files(files)
+        console.press(page.locator("input[type=file]"))
         expect(console.button(plan_button)).to_be_visible()
         console.assert_accessible()
         assert ok(site.http.get("/v1/datasets")) == stored_before
@@ -60,7 +58,11 @@ def test_two_inventories_give_a_plan_and_a_programme_by_keyboard(browser, site, 
         assert request["as_of"] == plan["data_as_of"]
         assert site.http.get(f"/v1/datasets/{name}/file").content == files[0].read_bytes()
 
-        console.open(f"analyses/repair-programme?plan={plan_id}", programme_title)
+        onward = page.locator("a[href*='analyses/repair-programme']").first
+        expect(onward).to_be_visible()
+        console.assert_accessible()
+        console.press(onward)
+        console.shows(programme_title)
         console.assert_accessible()
         console.type_in(console.field(budget_label), "20,000,000\n")
 

@@ -130,7 +130,7 @@ function recognised({ report, first_date: first, last_date: last, scale, first_r
   return [
     facts([
       [t("Format"), formatName(report.format)],
-      [t("Bridges"), figure(report.assets)],
+      [t("Bridges|count"), figure(report.assets)],
       [t("Inspected"), last && (first === last ? day(last) : `${day(first)} – ${day(last)}`)],
       [t("Rating scale"), SCALES[scale] ?? t("Not recognised")],
       ...columns.map(([field, name]) => [t("Column for: {name}", { name }), report.columns[field]]),

@@ -31,7 +31,7 @@ const OPTIONS = {
   encoding: text(t("Encoding"), { hint: t("Such as cp932 or cp1252.") }),
   date: date(t("Date of the survey"), { hint: t("For rows with no date.") }),
   row_ids: choice(t("Bridge IDs"), { true: t("Each row is a bridge") }, t("From a column")),
-  interval_unit: choice(t("Unit of intervals"), { years: t("Years"), months: t("Months"), days: t("Days") }),
+  interval_unit: choice(t("Unit of intervals"), { years: t("Years|unit"), months: t("Months"), days: t("Days") }),
   missing: lines(t("Marks for not rated"), { hint: t("Values that stand for no rating, one on each line.") }),
   column: lines(t("Other column names"), {
     hint: t("One on each line: the field, a colon, your heading. As in `traffic:ADT`."),

@@ -32,7 +32,7 @@ function treatments({ schema, fieldsOf, stock }) {
     when: named(
       t("Condition|of use"),
       t("Component"),
-      lines(t("Ratings"), { required, hint: t("One on each line.") }),
+      lines(t("Ratings|values"), { required, hint: t("One on each line.") }),
       {
         title: t("When it may be used"),
         hint: t("Name a component, or write “worst” for the worst one. With none, it may always be used."),

@@ -1,8 +1,9 @@
 // A run in a few words.
 
 import { prose } from "../dom.js";
-import { keyFigure, words } from "../format.js";
+import { words } from "../format.js";
 import { t } from "../language.js";
+import { headline } from "../results/headline.js";
 import { datasetName } from "./sources.js";
 
 const LONGEST_ERROR = 160;
@@ -15,11 +16,7 @@ export function dataUsed({ datasets }) {
     .join(", ");
 }
 
-export function shortAnswer({ key_figures: figures, error }) {
-  if (error)
-    return prose(error.message.length > LONGEST_ERROR ? `${error.message.slice(0, LONGEST_ERROR)}…` : error.message);
-  return Object.entries(figures ?? {})
-    .slice(0, 3)
-    .map(([name, value]) => `${words(name)}: ${keyFigure(name, value)}`)
-    .join(" · ");
+export function shortAnswer({ analysis, key_figures: figures, error }) {
+  if (!error) return headline(analysis, figures);
+  return prose(error.message.length > LONGEST_ERROR ? `${error.message.slice(0, LONGEST_ERROR)}…` : error.message);
 }

@@ -18,7 +18,7 @@ const KINDS = [
   {
     label: t("A list of ratings"),
     fits: isTexts,
-    field: lines(t("Ratings"), { required, hint: t("One on each line, from best to worst.") }),
+    field: lines(t("Ratings|values"), { required, hint: t("One on each line, from best to worst.") }),
   },
   {
     label: t("Bands of a score"),

@@ -1,10 +1,26 @@
 import { getAll, remove, send, url } from "../api.js";
-import { actions, bullets, card, el, facts, hint, link, liveRegion, notice, page, redraw, taskButton } from "../dom.js";
+import {
+  actions,
+  card,
+  el,
+  facts,
+  failure,
+  fill,
+  hint,
+  link,
+  liveRegion,
+  notice,
+  page,
+  redraw,
+  taskButton,
+} from "../dom.js";
 import { cronInWords, isFixed } from "../forms/nightly.js";
 import { shortAnswer } from "../forms/runs.js";
-import { keyFigure, moment, words } from "../format.js";
-import { t, tn } from "../language.js";
+import { moment, words } from "../format.js";
+import { t } from "../language.js";
 import { go, keepFresh } from "../navigation.js";
+import { changesOf } from "../results/changes.js";
+import { loadRun } from "../results/runs.js";
 import { jobError, statusBadge } from "./progress.js";
 
 export async function schedulesView(_, signal) {
@@ -53,40 +69,24 @@ function scheduleCard(schedule) {
       el("h3", {}, job.id === success.id ? t("Latest answer") : t("The last answer before that")),
       el("p", {}, shortAnswer(success)),
     ],
-    schedule.last_changes && changesOf(schedule.last_changes),
+    success && lastChanges(success),
     controls(schedule),
   );
 }
 
-function figureChange({ name, before, after }) {
-  const values = { name: words(name), before: keyFigure(name, before), after: keyFigure(name, after) };
-  if (values.before === values.after) return t("{name} changed slightly, and is still about {after}.", values);
-  if (typeof before !== "number" || typeof after !== "number")
-    return t("{name}: was {before}, and is now {after}.", values);
-  return after > before
-    ? t("{name}: up from {before} to {after}.", values)
-    : t("{name}: down from {before} to {after}.", values);
-}
+/** A run's changes never change, and the list is drawn again whenever any schedule moves. */
+const changesByRun = new Map();
 
-function datasetChange({ name, version_before: before, version_after: after }) {
-  if (before === null) return t("It now uses the dataset {name}.", { name });
-  if (after === null) return t("It no longer uses the dataset {name}.", { name });
-  return t("The dataset {name} went from version {before} to {after}.", { name, before, after });
-}
-
-function changesOf(changes) {
-  if (!changes.previous_job_id) return hint(t("This was its first run, so there is nothing to compare yet."));
-  const lines = [
-    ...changes.datasets.map(datasetChange),
-    changes.request_changed && t("Its settings were changed."),
-    changes.product_version_before &&
-      t("Spanlife was upgraded from {version}.", { version: changes.product_version_before }),
-    changes.rows > 0 &&
-      tn(changes.rows, "The answer changed for {count} bridge.", "The answer changed for {count} bridges."),
-    ...changes.figures.map(figureChange),
-    !changes.figures.length && t("No key figure changed."),
-  ];
-  return [el("h3", {}, t("Since the run before")), bullets(lines.filter(Boolean))];
+function lastChanges(job) {
+  if (!changesByRun.has(job.id)) {
+    const node = el("div", {}, hint(t("Loading…")));
+    changesByRun.set(job.id, node);
+    loadRun(job)
+      .then(changesOf)
+      .then((changes) => fill(node, changes))
+      .catch((error) => changesByRun.delete(job.id) && fill(node, failure(error)));
+  }
+  return [el("h3", {}, t("Since the run before")), changesByRun.get(job.id)];
 }
 
 function controls({ name, analysis, last_changes: changes, last_success: success }) {

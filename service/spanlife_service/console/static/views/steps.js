@@ -51,7 +51,7 @@ function storedStock({ about, lastDate }) {
   const head = el("div", { class: "file-head" }, el("h3", {}, link(url`#/stocks/${about.name}`, about.name)));
   const pairs = [
     [t("Format"), formatName(about.format)],
-    [t("Bridges"), figure(about.assets)],
+    [t("Bridges|count"), figure(about.assets)],
     [t("Latest inspection"), lastDate && day(lastDate)],
   ];
   return el("div", { class: "file" }, head, facts(pairs));
