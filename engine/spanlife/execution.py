@@ -18,6 +18,8 @@ from spanlife.version import __version__
 if TYPE_CHECKING:
     import polars as pl
 
+_PLAIN = frozenset({str, int, bool, type(None)})
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -75,7 +77,13 @@ def _finite(value: Any, path: str, not_finite: list[str]) -> Any:
         not_finite.append(path.lstrip("."))
         return None
     if isinstance(value, dict):
-        return {str(key): _finite(item, f"{path}.{key}", not_finite) for key, item in value.items()}
+        # Most of a result is plain already, and a call for each of its values would cost a fifth of a short job.
+        return {
+            str(key): item
+            if type(item) in _PLAIN or (type(item) is float and math.isfinite(item))
+            else _finite(item, f"{path}.{key}", not_finite)
+            for key, item in value.items()
+        }
     if isinstance(value, list | tuple):
         if all(type(item) is float for item in value) and math.isfinite(sum(value)):
             return list(value)
@@ -85,7 +93,8 @@ def _finite(value: Any, path: str, not_finite: list[str]) -> Any:
 
 def _finite_table(name: str, table: "pl.DataFrame", not_finite: list[str]) -> "pl.DataFrame":
     for column in table.get_columns():
-        if column.dtype.is_float() and not column.is_finite().all():
+        # A sum is far quicker to ask for, and is finite only if every value is.
+        if column.dtype.is_float() and not math.isfinite(column.sum()) and not column.is_finite().all():
             not_finite.append(Message("place.table_column", table=name, column=column.name))
             table = table.with_columns(column.clone().set(~column.is_finite().fill_null(True), None))
     return table

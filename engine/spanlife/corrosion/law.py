@@ -82,16 +82,15 @@ class Paths(NamedTuple):
         return base + paces[:, None] * spread
 
 
-def less_detected(past_limit: Floats, past_trigger: Floats, timetable: Timetable) -> Floats:
-    """The share past the limit, less the share past the trigger at the last inspection before. Years are on axis 1.
+def less_detected(past: Floats, limits: Indices, triggers: Indices, timetable: Timetable) -> Floats:
+    """The share past the limit, less the share past the trigger at the last inspection before. `past` is [loss, year].
 
     Among members that keep their rank the worst are the ones found, so its positive part is `Passages.undetected`.
     """
     first, interval = timetable
-    later_years = max(past_limit.shape[1] - first, 0)
-    found = np.repeat(past_trigger[:, timetable.columns], min(interval, later_years), axis=1)[:, :later_years]
-    difference = past_limit.copy()
-    difference[:, first:] -= found
+    later_years = max(past.shape[1] - first, 0)
+    difference, found = past[limits], past[triggers, timetable.columns]
+    difference[:, first:] -= found.repeat(min(interval, later_years), axis=1)[:, :later_years]
     return difference
 
 
@@ -104,10 +103,8 @@ class StrandPassages:
     weights: Floats
 
     def undetected(self, limits: Indices, triggers: Indices, timetable: Timetable) -> Floats:
-        differences = (
-            less_detected(self.tails[limit, None], self.tails[trigger, None], timetable)[0]
-            for limit, trigger in zip(limits, triggers, strict=True)
-        )
+        pairs = zip(limits[:, None], triggers[:, None], strict=True)
+        differences = (less_detected(self.tails, limit, trigger, timetable)[0] for limit, trigger in pairs)
         return np.array([self._positive_part(difference) for difference in differences])
 
     def _positive_part(self, values: Floats) -> Floats:

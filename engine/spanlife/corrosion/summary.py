@@ -97,7 +97,7 @@ def member_table(members: Sequence[CalibratedMember], *more_figures: str) -> "pl
     texts = ("member_id", "group", "governing_load")
     figures = ("thickness_mm", "age_years", *more_figures, "clipped_share", "life_gap")
     schema = {**dict.fromkeys(texts, pl.String), **dict.fromkeys(figures, pl.Float64)}
-    table = pl.DataFrame({name: [getattr(member, name) for member in members] for name in schema}, schema)
-    alphas = [member.alpha and ", ".join(f"{each:.6g}" for each in member.alpha) for member in members]
-    readings = pl.Series([member.readings for member in members], dtype=pl.Int64)
-    return table.with_columns(alpha=pl.Series(alphas, dtype=pl.String), readings=readings)
+    columns = {name: [getattr(member, name) for member in members] for name in (*schema, "readings")}
+    columns["alpha"] = [member.alpha and ", ".join(f"{each:.6g}" for each in member.alpha) for member in members]
+    schema |= {"alpha": pl.String, "readings": pl.Int64}
+    return pl.DataFrame({name: columns[name] for name in schema}, schema)

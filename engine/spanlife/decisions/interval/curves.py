@@ -53,15 +53,20 @@ class Curves:
 
     def undetected(self, limits: Indices, triggers: Indices, timetable: Timetable) -> Floats:
         """[member, year]: P(past the limit, and not yet renewed), for one life. Arguments are rows of the table."""
-        pairs, pair_of = np.unique(limits * self._count + triggers, return_inverse=True)
-        limits, triggers = np.divmod(pairs, self._count)
-        undetected = np.maximum(less_detected(self.table[limits], self.table[triggers], timetable), 0)
+        undetected = less_detected(self.table, limits, triggers, timetable)
+        np.maximum(undetected, 0, out=undetected)
         cohorts = self._cohort_of[limits]
-        for cohort in np.unique(cohorts[cohorts >= 0]):
+        for cohort in np.unique(cohorts[cohorts >= 0]) if self._passages else ():
             chosen = cohorts == cohort
             places = self._place_of[limits[chosen]], self._place_of[triggers[chosen]]
             undetected[chosen] = self._passages[cohort].undetected(*places, timetable)
-        return undetected[pair_of]
+        return undetected
+
+    def found(self, triggers: Indices, timetable: Timetable) -> Floats:
+        """[trigger, inspection]: the probability that a life ends there."""
+        past = self.table[triggers, timetable.columns]
+        past[:, 1:] -= past[:, :-1].copy()
+        return np.maximum(past, 0, out=past)
 
     def _assign_rows(self, request: InspectionIntervalRequest, laws: Laws, *, renewed: bool) -> LifeRows:
         rows = []

@@ -1,6 +1,6 @@
 """Only a member found past its trigger is renewed, and it then follows a fresh path."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -14,6 +14,7 @@ from spanlife.decisions.interval.upkeep import Upkeep
 MATRIX_ENTRIES_AT_ONCE = 100_000
 TRACK_POINTS_AT_ONCE = 40_000
 """Arrays of this size stay in the processor's cache."""
+KEPT_POINTS = 5_000_000
 
 
 class Renewal:
@@ -28,6 +29,12 @@ class Renewal:
         self.tracks, track_of = _distinct(kinds.ravel(), limits[0].ravel(), limits[1].ravel())
         # [load, member], and then a row for the lowest limit.
         self.track_of = track_of.reshape(kinds.shape)
+        self.members_of_kind = np.bincount(self.kind_of)
+        # Readings make every member a kind of its own, but those of one plate are alike again once renewed.
+        triggers, self.later_kind_of = np.unique(self.triggers[1], return_inverse=True)
+        tracks, self.later_track_of = _distinct(self.tracks[2], self.triggers[1, self.tracks[0]])
+        kept = max(KEPT_POINTS // (tracks.shape[1] * curves.table.shape[1]), 1)
+        self.later_lives = lru_cache(kept)(partial(LaterLives, curves, triggers, tracks))
 
     def under(self, timetable: Timetable) -> "RenewalUpkeep":
         return RenewalUpkeep(self, timetable)
@@ -38,16 +45,48 @@ def _distinct(*columns: Indices) -> tuple[Indices, Indices]:
     return found.T, places.ravel()
 
 
+def _with_later_renewals(first: Floats, again: Floats) -> Floats:
+    """The renewal equation: a renewal ends the first life, or one that began at an earlier inspection."""
+    renewals, backwards = first.T.copy(), again.T[::-1].copy()
+    for inspection in range(1, len(renewals)):
+        renewals[inspection] += np.einsum("im,im->m", renewals[:inspection], backwards[-inspection:])
+    return renewals.T
+
+
+class LaterLives:
+    """The lives that begin with a renewal, under one interval, whatever the year of the first inspection."""
+
+    def __init__(self, curves: Curves, triggers: Indices, tracks: Indices, interval: int) -> None:
+        self._curves, self._tracks, self._timetable = curves, tracks, Timetable.every(interval)
+        self.found = curves.found(triggers, self._timetable)
+
+    @cached_property
+    def renewals(self) -> Floats:
+        """[kind, inspections since]: what follows from one renewal, which is itself the first."""
+        return np.column_stack([np.ones(len(self.found)), _with_later_renewals(self.found, self.found)])
+
+    @cached_property
+    def undetected(self) -> Floats:
+        """[track, age]"""
+        return self._curves.undetected(self._tracks[0], self._tracks[1], self._timetable)
+
+    @cached_property
+    def reach(self) -> Indices:
+        """By track, the last age at which it can be past its limit unseen. At short intervals that is low, or 0."""
+        possible = self.undetected > 0
+        return np.where(possible.any(axis=1), possible.shape[1] - possible[:, ::-1].argmax(axis=1), 0)
+
+
 class RenewalUpkeep(Upkeep):
     def __init__(self, model: Renewal, timetable: Timetable) -> None:
         self.model, self.curves, self.loads, self.timetable = model, model.curves, model.loads, timetable
-        self.later_lives = Timetable.every(timetable.interval)
-        first, again = map(self._found_at_inspections, model.triggers, (timetable, self.later_lives))
-        # The renewal equation: a renewal ends the present life, or one that began at an earlier inspection.
-        self.renewals = first
-        for inspection in range(1, first.shape[1]):
-            earlier = self.renewals[:, :inspection]
-            self.renewals[:, inspection] += np.einsum("mi,mi->m", earlier, again[:, inspection - 1 :: -1])
+        self.later = model.later_lives(timetable.interval)
+        self.first_renewals = self.curves.found(model.triggers[0], timetable)
+
+    @cached_property
+    def renewals(self) -> Floats:
+        """[kind, inspection]"""
+        return _with_later_renewals(self.first_renewals, self.later.found[self.model.later_kind_of])
 
     def past_limit(self, load: int) -> Floats:
         return self._past[self.model.track_of[load]]
@@ -59,33 +98,34 @@ class RenewalUpkeep(Upkeep):
         return float((costs.repair * late.sum(axis=0) + costs.preventive * early.sum(axis=0)) @ discounts[inspections])
 
     def least_repair_cost(self, costs: IntervalCosts, discounts: Floats) -> float:
-        renewals = np.bincount(self.model.kind_of) @ self.renewals
-        return min(costs.repair, costs.preventive) * float(renewals @ discounts[self.timetable.columns])
-
-    def _found_at_inspections(self, triggers: Indices, timetable: Timetable) -> Floats:
-        """[kind, inspection]: the probability that a life ends there."""
-        return np.maximum(np.diff(self.curves.table[triggers, timetable.columns], prepend=0, axis=1), 0)
+        at = discounts[self.timetable.columns]
+        if not len(at):
+            return 0.0
+        # [kind, inspection]: the discounted number of renewals that one there leads to before the horizon.
+        chains = (self.later.renewals[:, : len(at)] * (at / at[0])).cumsum(axis=1)[:, ::-1] * at
+        each = np.einsum("mi,mi->m", self.first_renewals, chains[self.model.later_kind_of])
+        return min(costs.repair, costs.preventive) * float(self.model.members_of_kind @ each)
 
     @cached_property
     def _past(self) -> Floats:
         """[track, year]"""
-        tracks, step = self.model.tracks, max(TRACK_POINTS_AT_ONCE // self.curves.table.shape[1], 1)
-        parts = [self._over_all_lives(*tracks[:, start : start + step]) for start in range(0, tracks.shape[1], step)]
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+        count, years = self.model.tracks.shape[1], self.curves.table.shape[1]
+        past, step = np.empty((count, years)), max(TRACK_POINTS_AT_ONCE // years, 1)
+        for start in range(0, count, step):
+            np.minimum(self._over_all_lives(slice(start, start + step)), 1, out=past[start : start + step])
+        return past
 
-    def _over_all_lives(self, kinds: Indices, present: Indices, renewed: Indices) -> Floats:
-        triggers, first = self.model.triggers[:, kinds], self.timetable.first
-        total = self.curves.undetected(present, triggers[0], self.timetable)
-        if (later_years := total.shape[1] - first) > 0:
-            fresh = self.curves.undetected(renewed, triggers[1], self.later_lives)
-            # At short intervals few members can pass from their trigger to a limit unseen, and only while young.
-            possible = fresh[:, :later_years] > 0
-            if len(rows := np.flatnonzero(possible.any(axis=1))):
-                reach = np.flatnonzero(possible.any(axis=0))[-1] + 1
-                total[rows, first:] += self._after_renewals(
-                    self.renewals[kinds[rows]], fresh[rows, :reach], later_years
-                )
-        return np.minimum(total, 1, out=total)
+    def _over_all_lives(self, tracks: slice) -> Floats:
+        (kinds, limits, _), later = self.model.tracks[:, tracks], self.model.later_track_of[tracks]
+        total, first = (
+            self.curves.undetected(limits, self.model.triggers[0, kinds], self.timetable),
+            self.timetable.first,
+        )
+        if (years := total.shape[1] - first) > 0 and (reach := self.later.reach[later]).any():
+            rows = slice(None) if reach.all() else np.flatnonzero(reach)
+            fresh = self.later.undetected[later[rows], : min(reach.max(), years)]
+            total[rows, first:] += self._after_renewals(self.renewals[kinds[rows]], fresh, years)
+        return total
 
     def _after_renewals(self, renewals: Floats, fresh: Floats, years: int) -> Floats:
         """Convolves the renewals with a fresh life. By sums of positive terms: an FFT would drown the small ones."""
