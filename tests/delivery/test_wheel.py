@@ -1,8 +1,10 @@
 """The wheel, unpacked outside the checkout, is the whole product."""
 
+import sqlite3
 import subprocess
 import sys
 import zipfile
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -37,5 +39,8 @@ def test_the_demo_runs_from_it(elsewhere, installed, tmp_path):
     shown = elsewhere.command("demo", cwd=tmp_path).stdout
 
     assert shown.count("Optimal interval: ") == 2
-    for words in ("illustrative", "'reset'", "'renewal'", "Members that carry the risk"):
+    for words in ("illustrative", "'reset'", "'renewal'", "Members that carry the risk", "Of 600 bridges"):
         assert words in shown
+    with closing(sqlite3.connect(tmp_path / "spanlife-demo" / "spanlife.db")) as kept:
+        runs = kept.execute("SELECT analysis FROM jobs WHERE status = 'succeeded'").fetchall()
+    assert runs.count(("inspection-plan",)) == runs.count(("repair-programme",)) == 2
