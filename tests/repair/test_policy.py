@@ -149,3 +149,15 @@ def test_a_rule_that_cannot_be_followed_and_a_treatment_that_cannot_apply_are_na
 def test_bad_input_is_refused_by_name(changes, words):
     with pytest.raises(spanlife.InvalidInput, match=words):
         policy(**changes)
+
+
+def test_inspections_that_cost_nothing_by_default_are_warned_of():
+    request = COMMON | {"allowed_years": [1, 5]}
+
+    assert warned(spanlife.run("repair-policy", request), "inspection_free")
+    assert not warned(spanlife.run("repair-policy", request | {"inspection_cost": 0}), "inspection_free")
+
+
+def test_the_best_state_cannot_be_poor():
+    with pytest.raises(spanlife.InvalidInput, match="limit_state: 'I' is the best state"):
+        spanlife.run("repair-policy", COMMON | {"allowed_years": [1], "limit_state": "I"})

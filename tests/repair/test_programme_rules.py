@@ -66,6 +66,21 @@ def test_a_price_from_a_column_is_never_taken_as_zero():
     assert "1 ('b')" in warned(outcome, "treatment_unpriced")
 
 
+@pytest.mark.parametrize("field", ["fixed_cost", "cost_per_unit"])
+def test_a_zero_in_a_column_does_not_make_a_project_free(field):
+    rows = [*bridge("a", "IV", quote=50), *bridge("b", "IV", quote=0)]
+
+    outcome = programme(rows, treatments=[REPLACE | {"cost_per_unit": 0, field: {"column": "quote"}}])
+
+    assert list(column(outcome, "projects", "cost")) == ["a"]
+    assert "1 ('b')" in warned(outcome, "treatment_unpriced")
+
+
+def test_a_worse_state_that_costs_less_is_named():
+    assert "'IV'" in warned(programme(ROWS, condition_cost={"III": 9}), "condition_cost_falls")
+    assert not warned(programme(ROWS), "condition_cost_falls")
+
+
 def test_a_committed_project_stands_even_over_the_budget():
     committed = [{"asset_id": "a", "treatment": "seal", "year": 1, "cost": 50_000}]
 

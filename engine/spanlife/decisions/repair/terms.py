@@ -58,6 +58,9 @@ class Terms:
         assumed = self.starter.condition_cost if self.starter else {}
         with located("condition_cost"):
             self.condition_cost = self.by_state(assumed if request.condition_cost is None else request.condition_cost)
+        costs = self.condition_cost
+        if cheaper := [label for state, label in enumerate(self.labels) if costs[state] < max(costs[: state + 1])]:
+            self.warnings.append(warning("condition_cost_falls", states=cheaper))
 
     def state(self, given: str, *place: str | int) -> int:
         if given in self.labels:

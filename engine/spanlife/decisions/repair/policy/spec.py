@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from spanlife.core.errors import InvalidInput, LimitExceeded, located, repeats
+from spanlife.core.notices import warning
 from spanlife.core.schema import Input, Money, Name, Rating
 from spanlife.decisions.repair.spec import LISTED, NAME_OR_LIST, NamedStarter, RepairRequest
 from spanlife.decisions.repair.terms import Terms, stock_terms
@@ -102,6 +103,8 @@ class RepairPolicyRequest(RepairRequest):
 
         if not (allowed := sorted(set(value("allowed_years", ())))):
             raise InvalidInput(Message("request.required"), "allowed_years")
+        if value("inspection_cost", None) is None and len(allowed) > 1:
+            terms.warnings.append(warning("inspection_free"))
         policies = map(OwnPolicy.model_validate, value("policies", ()))
         rules = [_rule(policy, terms, index) for index, policy in enumerate(policies)]
         must_treat = terms.states(value("must_treat", ()), "must_treat")
@@ -114,6 +117,8 @@ class RepairPolicyRequest(RepairRequest):
         terms.poor, *others = {terms.state(limit, "limit_state") for limit in limits} or {terms.poor}
         if others:
             raise InvalidInput(Message("repair.one_limit"), "limit_state")
+        if not terms.poor:
+            raise InvalidInput(Message("repair.best_is_poor", state=terms.labels[0]), "limit_state")
         refuse_too_many_states(terms, terms.components)
         return terms
 

@@ -46,10 +46,14 @@ class Prices:
                         yield warning("value_not_found", column=column, values=absent, known=found)
 
     def _flat_price(self, work: Work) -> Floats:
+        """A 0 in a column that would make the treatment free is taken as no price, which is what it usually means."""
         price, amounts = work.cost_per_unit, self._roster.amounts
-        return amounts(work.fixed_cost) + (
-            self._roster.size * amounts(price) if isinstance(price, ValueFromColumn) else 0
-        )
+        flat = amounts(work.fixed_cost)
+        if isinstance(price, ValueFromColumn):
+            flat = flat + self._roster.size * amounts(price)
+        elif any(price) or not isinstance(work.fixed_cost, ValueFromColumn):
+            return flat
+        return np.where(flat > 0, flat, np.nan)
 
 
 def texts(stock: Stock, column: str) -> pl.Series:
