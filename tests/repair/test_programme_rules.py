@@ -299,3 +299,26 @@ def test_doubtful_input_is_warned_of_by_name_and_still_reported(changes, message
 def test_bad_input_is_refused_by_name(changes, words):
     with pytest.raises(spanlife.InvalidInput, match=words):
         programme(ROWS, **changes)
+
+
+def test_a_fit_that_carries_a_warning_from_an_earlier_upload_can_be_used():
+    def survey(year, ratings, *more):
+        rows = (f"b{n},{part},{year},{ratings[n % 2]}" for n in range(40) for part in ("deck", "pier"))
+        return "\n".join(["asset_id,component,date,rating", *rows, *more]).encode()
+
+    datasets = {"stock": [survey(2015, ["I", "II"], "b0,deck,2015,II"), survey(2020, ["II", "III"])]}
+    inspections = {"dataset": "stock"}
+    model = {"method": "stock", "inspections": inspections}
+    fit = spanlife.run("deterioration-fit", {"model": model}, datasets=datasets)
+    components = {name: {"method": "job", "job_id": "fit"} for name in ("deck", "pier")}
+
+    outcome = spanlife.run(
+        "repair-programme",
+        request_for(inspections, components=components, size=1),
+        datasets=datasets,
+        jobs={"fit": fit},
+    )
+
+    assert warned(fit, "reader.earlier_upload")
+    assert "From an earlier upload" in warned(outcome, "reader.earlier_upload")
+    assert "以前のアップロード" in outcome.report("ja")

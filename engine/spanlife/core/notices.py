@@ -51,10 +51,15 @@ class Notice(Output):
     def in_language(self, lang: Lang) -> Self:
         return self.model_copy(update={"message": self.text(lang)})
 
+    def with_params(self, params: Params) -> Self:
+        """It keeps its code and severity, which a message that only wraps another does not have."""
+        message = Message.restore(self.message_id or "", params)
+        return self.model_copy(update={"message": str(message), "params": message.params})
+
     def about(self, subject: Subject, name: str) -> "Notice":
         """The same warning, as one about a named part of the request. `merged` joins those of several parts."""
         with suppress(KeyError, TypeError, ValueError):
-            return Notice.of(Message.restore(self.message_id or "", {f"by_{subject}": {name: self.params}}))
+            return self.with_params({f"by_{subject}": {name: self.params}})
         # It was borrowed from a job that another release ran, and the catalogue does not fit it.
         message = Message.restore(f"about.{subject}", {"names": [name], "text": self.message})
         return self.model_copy(update={"message": str(message), "message_id": None, "params": {}})
@@ -91,9 +96,9 @@ def merged(warnings: Iterable[Notice]) -> list[Notice]:
 
 
 def _joined(first: Notice, second: Notice) -> Notice | None:
-    if second.message_id is None or first.message_id != second.message_id:
+    if second.message_id is None or (first.code, first.message_id) != (second.code, second.message_id):
         return None
     key = f"by_{subject_of(second.params)}"
     if key not in first.params or first.params[key].keys() & second.params[key].keys():
         return None
-    return Notice.of(Message.restore(second.message_id, {key: first.params[key] | second.params[key]}))
+    return second.with_params({key: first.params[key] | second.params[key]})
