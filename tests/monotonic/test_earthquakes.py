@@ -103,17 +103,26 @@ def costs(outcome):
 
 
 RISK = Family("seismic-risk", stock, damage_and_loss)
+LOSS = Family("seismic-risk", stock, lambda outcome: {"loss": outcome.tables["bridges"]["expected_loss"]})
 RETROFIT_COSTS = Family("retrofit-priority", stock, of_ranking("lcc_unretrofitted", "lcc_retrofitted"))
 RETROFIT_NEED = Family("retrofit-priority", stock, of_ranking("dlcc"))
 SCHEDULE = Family("maintenance-schedule", pier, costs)
+UNINSPECTED = Family("maintenance-schedule", pier, lambda outcome: {"none": outcome.result["cost_without_inspections"]})
+FOUND_SOONER = 0.002
+"""A little more corrosion can pass the threshold of detection one inspection sooner, which truly saves a little."""
 
 
 @pytest.mark.parametrize("formula", ["first_damage", "every_event"])
-@pytest.mark.parametrize(
-    "worsened", ["hazard", "shaking", "recurrence", "capacity", "capacity_when_worn", "ageing", "age"]
-)
+@pytest.mark.parametrize("worsened", ["hazard", "shaking", "capacity", "capacity_when_worn", "ageing", "age"])
 def test_seismic_risk(worsened, formula):
     RISK.never_improves(worsened, formula=formula)
+
+
+def test_a_source_that_ruptures_more_often():
+    """Where only the next event counts, an earlier one meets a younger bridge."""
+    RISK.never_improves("recurrence", formula="first_damage", unless=["second_event"])
+    RISK.never_improves("recurrence", formula="every_event", unless=["second_event"])
+    LOSS.never_improves("recurrence", formula="every_event")
 
 
 @pytest.mark.parametrize("worsened", ["hazard", "shaking", "capacity", "ageing"])
@@ -127,11 +136,16 @@ def test_a_retrofit_is_never_worth_less_unless_the_loss_saturates(worsened):
     RETROFIT_NEED.never_improves(worsened, formula="first_damage", unless=["loss_saturates", "repeat_damage"])
 
 
-@pytest.mark.parametrize("worsened", ["corrosion", "early_start", "hazard", "capacity", "failure_cost"])
+@pytest.mark.parametrize("worsened", ["hazard", "capacity", "failure_cost"])
 def test_a_pier(worsened):
     SCHEDULE.never_improves(worsened, basis="loss")
 
 
-def test_a_pier_whose_fragility_is_by_years():
-    SCHEDULE.never_improves("corrosion", basis="rate")
+@pytest.mark.parametrize(("worsened", "basis"), [("corrosion", "loss"), ("early_start", "loss"), ("corrosion", "rate")])
+def test_a_pier_that_corrodes_more(worsened, basis):
+    UNINSPECTED.never_improves(worsened, basis=basis)
+    SCHEDULE.never_improves(worsened, basis=basis, tolerance=FOUND_SOONER)
+
+
+def test_a_pier_whose_fragility_is_by_years_at_an_unknown_rate():
     SCHEDULE.never_improves("corrosion", basis="unknown", unless=["fragility_basis_unknown"])
