@@ -71,6 +71,14 @@ def of_file(
     )
 
 
+def concerned(earlier: pl.DataFrame, added: pl.DataFrame, deleted: Sequence[str]) -> pl.DataFrame:
+    """The assets of the states that a file tells of. `after_append` would leave the others as they are."""
+    named = pl.concat([added["asset_id"], pl.Series(deleted, dtype=pl.String)])
+    is_named = earlier["asset_id"].is_in(named.implode())
+    states = pl.concat([earlier["state"].filter(is_named), added["state"]]).unique()
+    return earlier.filter(earlier["state"].is_in(states.implode(), nulls_equal=True))
+
+
 def after_append(earlier: pl.DataFrame, added: pl.DataFrame, deleted: Sequence[str]) -> pl.DataFrame:
     """The files may come in any order: what the newer one says of a bridge stands."""
     day = pl.lit(added["known_on"][0])
@@ -114,17 +122,22 @@ def completed(dataset: Dataset) -> pl.DataFrame:
     assert dataset.assets is not None
     if "left_inventory" in dataset.assets:
         return dataset.assets
-    rows = dataset.rows
-    holders = {name: pl.col(name).cast(pl.String) if name in rows else pl.lit(None, pl.String) for name in _HOLDERS}
-    if "owner_code" in rows:
-        holders["owner"] = pl.coalesce(holders["owner"], pl.col("owner_code").cast(pl.String).replace(OWNERS))
-    latest = rows.select("asset_id", "date", **holders).group_by("asset_id")
-    facts = latest.agg(pl.col(*_HOLDERS).drop_nulls().last(), last_inspected=pl.col("date").max())
+    return inferred(dataset.assets, [dataset.rows])
+
+
+def telling_columns(columns: Iterable[str]) -> list[str]:
+    """Those that `inferred` reads."""
+    return [name for name in columns if name in ("asset_id", "date", "owner_code", *_HOLDERS)]
+
+
+def inferred(assets: pl.DataFrame, lots: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    """The assets that release 0.1 stored, with all columns. `lots` are their records, with no asset in two."""
+    facts = pl.concat(map(_latest_facts, lots))
     in_latest, inspected = pl.col("in_latest_upload"), pl.col("last_inspected")
     # The last upload may have been an older file, so a bridge that was inspected lately has not left.
     is_stale = inspected.cast(pl.Int32) < inspected.cast(pl.Int32).filter(in_latest).quantile(0.25).over("state")
     return (
-        dataset.assets.join(facts, on="asset_id", how="left", maintain_order="left")
+        assets.join(facts, on="asset_id", how="left", maintain_order="left")
         .with_columns(
             known_on=pl.coalesce(inspected.max().over("state"), inspected.max()),
             left_inventory=(
@@ -134,3 +147,11 @@ def completed(dataset: Dataset) -> pl.DataFrame:
         )
         .select(_COLUMNS)
     )
+
+
+def _latest_facts(rows: pl.DataFrame) -> pl.DataFrame:
+    holders = {name: pl.col(name).cast(pl.String) if name in rows else pl.lit(None, pl.String) for name in _HOLDERS}
+    if "owner_code" in rows:
+        holders["owner"] = pl.coalesce(holders["owner"], pl.col("owner_code").cast(pl.String).replace(OWNERS))
+    latest = rows.select("asset_id", "date", **holders).group_by("asset_id")
+    return latest.agg(pl.col(*_HOLDERS).drop_nulls().last(), last_inspected=pl.col("date").max())

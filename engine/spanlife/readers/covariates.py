@@ -1,15 +1,12 @@
 """The columns of an inspection file that describe the asset: numbers where all their cells are, otherwise text."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 import polars as pl
 
-from spanlife.core.notices import Notice, warning
 from spanlife.messages import Message
 from spanlife.readers.cells import NO_VALUE, SPREADSHEET_ERROR, blank_where, plain, without
-from spanlife.readers.header import key_of
 from spanlife.readers.numbers import parse_numbers
-from spanlife.readers.spellings import as_stored, component_key, lookalikes
 from spanlife.readers.table import Table
 from spanlife.readers.units import METRES, WITH_UNIT, stated_unit, units_of
 
@@ -78,30 +75,3 @@ def _measures(table: Table, name: str, cells: pl.Series) -> pl.Series:
 def _empty_words(table: Table) -> tuple[str, ...]:
     """A number that stands for "not rated", such as 0, is still a number in other columns."""
     return (*NO_VALUE, *(word.strip().lower() for word in table.options.missing if not any(map(str.isdigit, word))))
-
-
-def stack(
-    previous: pl.DataFrame, added: pl.DataFrame, known: Collection[str] = ()
-) -> tuple[pl.DataFrame, list[Notice]]:
-    """One frame below the other. A column or a component keeps the spelling that the dataset has already.
-
-    The `known` columns keep their own names too.
-    """
-    new = {key_of(name): name for name in added.columns if name not in previous.columns}
-    sources = {key_of(name): name for name in added.columns if name in known} | new
-    copies = {
-        name: sources[key_of(name)]
-        for name in previous.columns
-        if name not in added.columns and key_of(name) in sources
-    }
-    stored = {key_of(name) for name in previous.columns if name in copies or name in known}
-    added = added.with_columns(**copies).drop(name for key, name in new.items() if key in stored and name not in known)
-    added = as_stored(previous, added, "component", component_key)
-    mixed = [name for name, dtype in added.schema.items() if previous.schema.get(name, dtype) != dtype]
-    frames = [frame.with_columns(_as_text(frame[name]) for name in mixed) for frame in (previous, added)]
-    warnings = [warning("mixed_column.between_uploads", columns=mixed)] if mixed else []
-    return pl.concat(frames, how="diagonal", rechunk=False), warnings + lookalikes(frames[0], frames[1], FREE_TEXT)
-
-
-def _as_text(column: pl.Series) -> pl.Series:
-    return column.cast(pl.String).str.strip_suffix(".0") if column.dtype.is_numeric() else column.cast(pl.String)

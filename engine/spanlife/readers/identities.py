@@ -13,10 +13,12 @@ from spanlife.messages import Message
 from spanlife.readers import assets
 from spanlife.readers.cells import NO_VALUE
 from spanlife.readers.header import key_of
+from spanlife.readers.layers import LayeredTable
 from spanlife.readers.table import Table
 
 ROW_NUMBER = "(line number)"
 """The origin of IDs that the option `row_ids` makes."""
+YEAR_COLUMNS = ("asset_id", "date", "year_built")
 
 _APART = r"~[0-9]{4}$"
 _SURVEY_SHARE = 0.6
@@ -105,17 +107,17 @@ def warn_of_row_numbers(table: Table, keys: pl.DataFrame, names: pl.Series, head
 
 def years_built(rows: pl.DataFrame) -> pl.DataFrame:
     """Each asset's latest `year_built`."""
-    known = rows.select("asset_id", "date", "year_built").drop_nulls()
+    known = rows.select(YEAR_COLUMNS).drop_nulls()
     return known.group_by("asset_id").agg(pl.col("year_built").sort_by("date").last())
 
 
-def as_stored(previous: Dataset, earlier: pl.DataFrame, added: Dataset) -> tuple[Dataset, list[Notice]]:
-    """`added`, with the IDs that its bridges have in the dataset. `earlier` are the dataset's assets."""
+def as_stored(rows: LayeredTable, earlier: pl.DataFrame, added: Dataset) -> tuple[Dataset, list[Notice]]:
+    """`added`, with the IDs that its bridges have in the dataset. `rows` and `earlier` are its records and assets."""
     assert added.assets is not None
     if added.report.columns.get("asset_id") == ROW_NUMBER:
         # Line 2 of one file is not the bridge on line 2 of another.
         return _renamed(added, {name: f"{name}-{added.sha256[:6]}" for name in added.assets["asset_id"]}), []
-    added = _renamed(added, _by_year_built(previous, earlier, added))
+    added = _renamed(added, _by_year_built(rows, earlier, added))
     assert added.assets is not None
     targets = _by_other_numbers(earlier, added.assets)
     if not targets:
@@ -146,7 +148,7 @@ def _by_other_numbers(earlier: pl.DataFrame, added: pl.DataFrame) -> dict[str, s
     return {name: target for name, target in targets.items() if name != target}
 
 
-def _by_year_built(previous: Dataset, earlier: pl.DataFrame, added: Dataset) -> dict[str, str]:
+def _by_year_built(rows: LayeredTable, earlier: pl.DataFrame, added: Dataset) -> dict[str, str]:
     """Bridges that share an ID keep their suffixes, whichever of them a later file lists, and in whatever order."""
     assert added.assets is not None
     both = pl.concat([earlier["asset_id"], added.assets["asset_id"]])
@@ -154,11 +156,13 @@ def _by_year_built(previous: Dataset, earlier: pl.DataFrame, added: Dataset) -> 
     if shared.is_empty():
         return {}
     base = pl.col("asset_id").str.replace(_APART, "")
+    is_shared = base.is_in(shared.implode())
     old, new = (
-        years_built(
-            each.rows.select("asset_id", "date", "year_built").filter(base.is_in(shared.implode()))
-        ).with_columns(base=base)
-        for each in (previous, added)
+        years_built(each).with_columns(base=base)
+        for each in (
+            rows.rows_of(earlier.filter(is_shared)["asset_id"], YEAR_COLUMNS),
+            added.rows.select(YEAR_COLUMNS).filter(is_shared),
+        )
     )
     stored = {(name, year): asset_id for asset_id, year, name in old.iter_rows()}
     matched = {asset_id: stored[name, year] for asset_id, year, name in new.iter_rows() if (name, year) in stored}

@@ -3,13 +3,16 @@
 import hashlib
 import importlib
 from dataclasses import replace
-from typing import Protocol, cast, get_args
+from typing import TYPE_CHECKING, Protocol, cast, get_args
 
 from spanlife.core.datasets import MAX_FILE_BYTES, Dataset, Kind, ReadOptions
 from spanlife.core.errors import InvalidInput, LimitExceeded
 from spanlife.core.notices import Notice
 from spanlife.messages import Message
 from spanlife.messages.entries import catalogue
+
+if TYPE_CHECKING:
+    from spanlife.readers.layered import LayeredDataset
 
 _LASTING = {
     "damaged_rows_skipped",
@@ -37,7 +40,7 @@ class KindReader(Protocol):
     def append(self, previous: Dataset, added: Dataset) -> Dataset:
         """Both as one dataset. Its report tells of the added file, but counts the rows of the whole.
 
-        It may empty the `rows` of both, to spare memory.
+        A kind that grows too large to load has `append_layer` instead, which takes and gives a `LayeredDataset`.
         """
 
 
@@ -49,16 +52,35 @@ def read_file(content: bytes, kind: Kind, options: ReadOptions, previous: Datase
         raise LimitExceeded(Message("reader.file_too_large", most=MAX_FILE_BYTES // 2**20))
     if previous is not None and previous.report.kind != kind:
         raise InvalidInput(Message("reader.other_kind", held=previous.report.kind, kind=kind), "kind")
-    reader = cast(KindReader, importlib.import_module(f"spanlife.readers.kinds.{kind}"))
-    dataset = replace(reader.read(content, options), sha256=hashlib.sha256(content).hexdigest())
+    dataset = replace(_reader(kind).read(content, options), sha256=hashlib.sha256(content).hexdigest())
     if previous is None:
         return dataset
-    # A shallow copy, so that columns are freed as they are merged unless the caller still holds them.
-    previous = replace(previous, rows=previous.rows.clone())
-    sha256 = hashlib.sha256((previous.sha256 + dataset.sha256).encode()).hexdigest()
-    dataset = reader.append(previous, dataset)
+    from spanlife.readers.layered import LayeredDataset
+
+    both = append(LayeredDataset.of(previous), dataset)
+    del dataset  # What it repeats of `previous` need not stay in memory.
+    return both.whole()
+
+
+def append(previous: "LayeredDataset", added: Dataset) -> "LayeredDataset":
+    """`added` is one file of the same kind, as `read_file` gave it. The result shares what it can of the layers."""
+    dataset = getattr(_reader(added.report.kind), "append_layer", _append_whole)(previous, added)
+    sha256 = hashlib.sha256((previous.sha256 + added.sha256).encode()).hexdigest()
     warnings = [*dataset.report.warnings, *_still_true(previous.report.warnings, dataset.report.warnings)]
     return replace(dataset, sha256=sha256, report=dataset.report.model_copy(update={"warnings": warnings}))
+
+
+def _reader(kind: Kind) -> KindReader:
+    return cast(KindReader, importlib.import_module(f"spanlife.readers.kinds.{kind}"))
+
+
+def _append_whole(previous: "LayeredDataset", added: Dataset) -> "LayeredDataset":
+    old = previous.whole()
+    new = _reader(added.report.kind).append(old, added)
+    if new.rows.schema != old.rows.schema or not new.rows.head(old.rows.height).equals(old.rows):
+        return previous.of(new)
+    rows = previous.tables["rows"].followed_by(new.rows.slice(old.rows.height))
+    return replace(previous, tables={"rows": rows}, report=new.report)
 
 
 def _still_true(earlier: list[Notice], new: list[Notice]) -> list[Notice]:

@@ -5,13 +5,10 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from spanlife.core.datasets import Dataset, Skipped
-from spanlife.core.notices import Notice, warning
+from spanlife.core.datasets import Dataset
 from spanlife.core.ratings import US_FORMATS
 from spanlife.messages import Message
 from spanlife.readers import assets, identities, limits
-from spanlife.readers.attributes import KNOWN_NAMES
-from spanlife.readers.covariates import stack
 from spanlife.readers.merging import KEY, Merged, merge, precedence
 from spanlife.readers.suspects import suspect_zeros
 from spanlife.readers.table import Table
@@ -95,7 +92,7 @@ def dataset_of(table: Table, records: Records) -> FileRecords:
     merged = merge(long, ranks.gather(sources), attributes, sources, order)
     _account_for_merging(table, long, sources, merged, settled=order is not None)
     if table.layout.format not in US_FORMATS:
-        ledger.warnings += suspect_zeros(merged.rows)
+        ledger.warnings += suspect_zeros([merged.rows])
     endings = _endings(records, ids)
     if endings is not None and has_repeats:
         endings = endings.unique().join(merged.rows, on=KEY, how="anti")
@@ -131,73 +128,3 @@ def _account_for_merging(
 def _endings(records: Records, ids: pl.Series) -> pl.DataFrame | None:
     parts = [part.keys(ids).filter(part.absent & records.seen) for part in records.rated if part.absent is not None]
     return pl.concat(parts).drop_nulls() if parts else None
-
-
-def append_records(previous: Dataset, added: Dataset) -> Dataset:
-    assert isinstance(added, FileRecords)
-    earlier = assets.completed(previous)
-    deleted = added.deleted
-    added, warnings = identities.as_stored(previous, earlier, added)
-    assert added.assets is not None
-    endings = _joined_endings(previous, added)
-    both, mixed = stack(previous.rows, _with_stored_years(previous, added), KNOWN_NAMES)
-    for frame in (previous.rows, added.rows):
-        for name in frame.columns:
-            frame.drop_in_place(name)
-    attributes = {name: both.drop_in_place(name) for name in both.columns if name not in (*KEY, "rating")}
-    merged = merge(
-        both, both["asset_id"].rank("dense"), attributes, pl.int_range(both.height, dtype=pl.UInt32, eager=True)
-    )
-    limits.DATASET_ROWS.check(merged.rows.height)
-    roster = assets.after_append(earlier, added.assets, deleted)
-    warnings = [
-        *added.report.warnings,
-        *warnings,
-        *mixed,
-        *_corrections(both, merged),
-        *_unrelated(earlier, added.assets),
-    ]
-    if added.report.format not in US_FORMATS:
-        warnings = [each for each in warnings if each.code != "suspect_rating"] + suspect_zeros(merged.rows)
-    known = [Skipped(reason="already_stored", count=len(merged.repeats), lines=[])] if len(merged.repeats) else []
-    update = {
-        "rows": merged.rows.height,
-        "assets": roster["rated"].sum(),
-        "skipped": [*added.report.skipped, *known],
-        "warnings": warnings,
-    }
-    return Dataset(merged.rows, added.report.model_copy(update=update), assets=roster, endings=endings)
-
-
-def _with_stored_years(previous: Dataset, added: Dataset) -> pl.DataFrame:
-    """A year built that comes from an age can be one out, which would pass for a rebuilding."""
-    if not any(each.code == "year_built_from_age" for each in added.report.warnings):
-        return added.rows
-    years = identities.years_built(previous.rows)
-    stored = pl.col("asset_id").replace_strict(
-        years["asset_id"], years["year_built"], default=None, return_dtype=pl.Int64
-    )
-    is_near = (pl.col("year_built") - stored).abs() <= 1
-    return added.rows.with_columns(year_built=pl.when(is_near).then(stored).otherwise("year_built"))
-
-
-def _joined_endings(previous: Dataset, added: Dataset) -> pl.DataFrame | None:
-    """A later file that rates a component corrects an earlier one that had N on that date."""
-    if previous.endings is None:
-        return added.endings
-    later = pl.concat([frame.select(KEY) for frame in (added.rows, added.endings) if frame is not None])
-    standing = previous.endings.join(later, on=KEY, how="anti")
-    return standing if added.endings is None else pl.concat([standing, added.endings])
-
-
-def _corrections(keyed: pl.DataFrame, merged: Merged) -> list[Notice]:
-    if merged.replaced.is_empty():
-        return []
-    count, (asset, component, day, rating) = len(merged.replaced), keyed.row(merged.replaced[0])
-    return [warning("values_replaced.ratings", count=count, asset=asset, component=component, date=day, rating=rating)]
-
-
-def _unrelated(previous: pl.DataFrame, added: pl.DataFrame) -> list[Notice]:
-    if added["asset_id"].is_in(previous["asset_id"].implode()).any():
-        return []
-    return [warning("no_asset_in_common", new=added["asset_id"][0], stored=previous["asset_id"][0])]

@@ -1,10 +1,13 @@
 """Names that an appended file spells otherwise than the dataset does."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 
 import polars as pl
 
 from spanlife.core.notices import Notice, warning
+
+_MOST_VALUES = 100_000
 
 
 def folded(names: pl.Series) -> pl.Series:
@@ -39,17 +42,33 @@ def as_stored(
     return added.with_columns(pl.col(name).replace(spellings)) if spellings else added
 
 
-def lookalikes(previous: pl.DataFrame, added: pl.DataFrame, free_text: Collection[str] = ()) -> list[Notice]:
+def lookalikes(previous: pl.DataFrame, added: pl.DataFrame) -> list[Notice]:
     """A warning for each column of text in which a new value may be an old one, written another way."""
     warnings = []
     for name, dtype in added.schema.items():
-        is_text = dtype == pl.String and previous.schema.get(name) == pl.String and name not in free_text
+        is_text = dtype == pl.String and previous.schema.get(name) == pl.String
         if is_text and (spellings := respelt(previous[name], added[name], _without_padding)):
             new, old = next(iter(spellings.items()))
             warnings.append(
                 warning("similar_names.between_uploads", column=name, new=new, stored=old, count=len(spellings))
             )
     return warnings
+
+
+def similar_values(lots: Iterable[pl.DataFrame], added: Mapping[str, pl.Series]) -> dict[str, pl.Series]:
+    """For each column of `added`, enough of its values in `lots` for `lookalikes` to find all that it would."""
+    found = {name: [values.clear()] for name, values in added.items()}
+    keys = cache(lambda name: _without_padding(added[name]).implode())
+    for number, rows in enumerate(lots if added else ()):
+        for name, seen in found.items():
+            seen.append(rows[name].unique())
+            if sum(map(len, seen)) > _MOST_VALUES + 2 * len(added[name]):
+                values = pl.concat(seen).unique()
+                seen[:] = [values.filter(_without_padding(values).is_in(keys(name)))]
+        # Most small files bring nothing new, which the first lot shows.
+        if number == 0 and all(added[name].is_in(seen[-1].implode()).all() for name, seen in found.items()):
+            break
+    return {name: pl.concat(seen) for name, seen in found.items()}
 
 
 def _without_padding(names: pl.Series) -> pl.Series:
