@@ -30,14 +30,15 @@ class Client(Transport):
         kind: Kind | None = None,
         *,
         append: bool = False,
+        idempotency_key: str | None = None,
         progress: Progress = no_progress,
         **options: Any,
     ) -> dict[str, Any]:
-        """Stores a path, or a file's bytes, as the dataset's next version. Returns how it was read."""
-        path, headers = _path("datasets", name), {}
-        if append:
-            # If a reply is lost and somebody else uploads before the retry, fail rather than append twice.
-            headers["If-Match"] = self._send("GET", path).headers["ETag"]
+        """Stores a path, or a file's bytes, as the dataset's next version. Returns how it was read.
+
+        It makes one version, however often it has to retry. Give a key to make your own retries safe too.
+        """
+        path, headers = _path("datasets", name), {"Idempotency-Key": idempotency_key or str(uuid.uuid4())}
         content = _Sent(file if isinstance(file, bytes) else Path(file).read_bytes(), progress)
         query = {name: value for name, value in {"kind": kind, **options}.items() if value is not None}
         method, path = ("POST", f"{path}/rows") if append else ("PUT", path)
@@ -52,6 +53,17 @@ class Client(Transport):
     def datasets(self) -> Iterator[dict[str, Any]]:
         """The latest version of each dataset, by name."""
         return self._items(_path("datasets"))
+
+    def versions(self, name: str) -> Iterator[dict[str, Any]]:
+        """A dataset's stored versions, newest first."""
+        return self._items(_path("datasets", name, "versions"))
+
+    def delete_version(self, name: str, version: int) -> None:
+        """Raises ServiceError with status 409 if it is the latest, or if a job or a schedule uses it.
+
+        If a reply is lost, the retry finds no such version, and raises ServiceError with status 404.
+        """
+        self._send("DELETE", _path("datasets", name, "versions", str(version)))
 
     def submit(
         self, analysis: str, request: Mapping[str, Any], *, idempotency_key: str | None = None, label: str | None = None

@@ -36,6 +36,7 @@ class Settings(BaseSettings):
     retention_days: Annotated[float, Field(gt=0, le=36_500)] | None = None
     map_tiles: str | None = None
     map_credit: str = ""
+    version_retention_days: Annotated[float, Field(gt=0, le=36_500)] | None = None
     log_level: Annotated[str, Field(pattern="(?i)^(debug|info|warning|error)$")] = "info"
 
     @field_validator("database_url")

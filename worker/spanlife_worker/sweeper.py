@@ -5,6 +5,7 @@ import threading
 import time
 from datetime import timedelta
 
+from spanlife_service.datasets.versions import delete_old_versions
 from spanlife_service.jobs.broker import Publisher
 from spanlife_service.jobs.leases import WAITING, expire_leases
 from spanlife_service.jobs.retention import delete_old_jobs
@@ -69,9 +70,15 @@ class Sweeper:
                 self._publisher.publish(job.id)
 
     def _apply_retention(self) -> None:
-        if self._settings.retention_days is None or time.monotonic() < self._retention_due:
+        if time.monotonic() < self._retention_due:
             return
-        if deleted := delete_old_jobs(self._database, self._settings.retention_days):
-            logger.info("old jobs deleted", extra={"fields": {"count": deleted}})
-        else:
+        is_done = True
+        for what, delete, days in (
+            ("jobs", delete_old_jobs, self._settings.retention_days),
+            ("dataset versions", delete_old_versions, self._settings.version_retention_days),
+        ):
+            if days is not None and (deleted := delete(self._database, days)):
+                logger.info("old %s deleted", what, extra={"fields": {"count": deleted}})
+                is_done = False
+        if is_done:
             self._retention_due = time.monotonic() + _RETENTION_SECONDS

@@ -10,6 +10,7 @@ from spanlife.records.histories import RECORD_COLUMNS
 from spanlife_service.datasets.store import StoredVersion
 from spanlife_service.problems import NotFound
 from spanlife_service.store.database import Database
+from spanlife_service.store.parts import Stored
 
 if TYPE_CHECKING:
     import polars as pl
@@ -43,11 +44,14 @@ def asset_history(database: Database, version: StoredVersion, asked_id: str) -> 
     about = version.about
     if about.assets is None:
         raise InvalidInput(Message("dataset.no_assets", name=about.name), "name")
-    (asset_id,) = version.stored_ids(database, [asked_id])
-    listed = version.rows_of(database, "assets", asset_id)
+    import polars as pl
+
+    tables = version.tables(database)
+    (asset_id,) = ids = pl.Series(tables.stored_ids([asked_id]))
+    listed = tables["assets"].rows_of(ids)
     if listed.is_empty():
         raise NotFound(Message("dataset.no_asset", name=about.name, asset_id=asked_id))
-    rows, facts = version.rows_of(database, "rows", asset_id).sort("date", "component"), listed.row(0, named=True)
+    rows, facts = tables["rows"].rows_of(ids).sort("date", "component"), listed.row(0, named=True)
     return AssetHistory(
         asset_id=asset_id,
         version=about.version,
@@ -56,6 +60,18 @@ def asset_history(database: Database, version: StoredVersion, asked_id: str) -> 
         left_inventory=facts.get("left_inventory"),
         other_ids=list(filter(None, (facts.get("other_ids") or "").split("|"))),
     )
+
+
+def chosen_rows(database: Database, version: StoredVersion, filters: list[str]) -> tuple[Stored, list[str]]:
+    """The rows that `filters` may choose from, and the filters with each renumbered bridge's stored ID."""
+    from spanlife_service.datasets.layers import VersionRows
+
+    tables = version.tables(database)
+    others = tuple(f"{name}:" for name in tables["rows"].schema if name.startswith("asset_id:"))
+    ids = [text.partition(":")[2] for text in filters if text.startswith("asset_id:") and not text.startswith(others)]
+    renumbered = [stored for stored in tables.stored_ids(ids) if stored not in ids] if ids else []
+    rows = VersionRows(**vars(version.part(database, "rows")), table=tables["rows"], assets=[*ids, *renumbered] or None)
+    return rows, [*filters, *(f"asset_id:{stored}" for stored in renumbered)]
 
 
 def _latest(column: "pl.Series") -> Any:

@@ -12,16 +12,17 @@ from spanlife.core.option_spelling import REPEATABLE
 from spanlife.core.schema import Input
 from spanlife.core.validation import parse
 from spanlife.messages import Message
-from spanlife_service.datasets import store
-from spanlife_service.datasets.history import AssetHistory, asset_history
+from spanlife_service.datasets import store, versions
+from spanlife_service.datasets.history import AssetHistory, asset_history, chosen_rows
 from spanlife_service.datasets.multipart import read_form
 from spanlife_service.datasets.store import DatasetVersion
 from spanlife_service.datasets.upload import Upload, store_upload
-from spanlife_service.problems import NotFound, StorageFull, TooLarge, VersionMismatch
+from spanlife_service.datasets.versions import ListedVersion
+from spanlife_service.problems import InUse, NotFound, StorageFull, TooLarge, VersionMismatch
 from spanlife_service.web.bodies import spooled_body
 from spanlife_service.web.errors import documented
 from spanlife_service.web.language import reply_language
-from spanlife_service.web.paging import NamePageQuery, Page, RowPage, RowPageQuery, page_of, row_page
+from spanlife_service.web.paging import NamePageQuery, NumberPageQuery, Page, RowPage, RowPageQuery, page_of, row_page
 from spanlife_service.web.routing import StrictRoute
 from spanlife_service.web.service import ServiceDep
 
@@ -31,6 +32,14 @@ Name = Annotated[
     DatasetName, Path(description="The dataset's name.", openapi_examples={"example": {"value": "chords"}})
 ]
 IfMatch = Annotated[str | None, Header(description='The version that you last saw, as its ETag: `"3"`.')]
+UploadKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        pattern=r"^[ -~]{1,255}$",
+        description="Any unique text. A repeat with the same key, file and options returns the first try's version.",
+    ),
+]
 
 
 class UploadQuery(ReadOptions):
@@ -60,7 +69,9 @@ def _upload_route(example: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
             }
         },
     }
-    repeat = {200: {"model": DatasetVersion, "description": "The upload repeats the last one, so nothing changed."}}
+    repeat = {
+        200: {"model": DatasetVersion, "description": "It repeats the last upload or its key's. Nothing changed."}
+    }
     return {
         "status_code": 201,
         "response_model": DatasetVersion,
@@ -76,10 +87,15 @@ def _upload_route(example: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
     ),
 )
 async def upload_dataset(
-    name: Name, query: Annotated[UploadQuery, Query()], request: Request, service: ServiceDep, if_match: IfMatch = None
+    name: Name,
+    query: Annotated[UploadQuery, Query()],
+    request: Request,
+    service: ServiceDep,
+    if_match: IfMatch = None,
+    idempotency_key: UploadKey = None,
 ) -> Response:
     """Stores a file's bytes (of any content type), a form's one file, or JSON rows, as the dataset's next version."""
-    return await _store(name, query, request, service, if_match, append=False)
+    return await _store(name, query, request, service, if_match, idempotency_key, append=False)
 
 
 @router.post(
@@ -87,20 +103,32 @@ async def upload_dataset(
     **_upload_route("age_years,OK,C,B,A&S\n32,0,13,30,71\n", [{"age_years": 32, "rating": "C", "count": 13}]),
 )
 async def append_to_dataset(
-    name: Name, query: Annotated[UploadQuery, Query()], request: Request, service: ServiceDep, if_match: IfMatch = None
+    name: Name,
+    query: Annotated[UploadQuery, Query()],
+    request: Request,
+    service: ServiceDep,
+    if_match: IfMatch = None,
+    idempotency_key: UploadKey = None,
 ) -> Response:
     """Makes a version that holds the latest one's rows and those of this file."""
-    return await _store(name, query, request, service, if_match, append=True)
+    return await _store(name, query, request, service, if_match, idempotency_key, append=True)
 
 
 async def _store(
-    name: str, query: UploadQuery, request: Request, service: ServiceDep, if_match: str | None, *, append: bool
+    name: str,
+    query: UploadQuery,
+    request: Request,
+    service: ServiceDep,
+    if_match: str | None,
+    key: str | None,
+    *,
+    append: bool,
 ) -> Response:
     async with spooled_body(request, MAX_FILE_BYTES) as (file, sha256):
         if form := await run_in_threadpool(read_form, file, request.headers.get("content-type", "")):
             file, sha256, query = form.file, form.sha256, _with_fields(query, form.fields)
         options = ReadOptions.model_validate(query.model_dump(exclude={"kind"}))
-        upload = Upload(name, file, sha256, query.kind, options, append, if_match)
+        upload = Upload(name, file, sha256, query.kind, options, append, if_match, key)
         version, is_new = await service.readers.use(partial(store_upload, service.database, upload))
     return _version_response(version, 201 if is_new else 200)
 
@@ -138,11 +166,26 @@ def get_dataset(name: Name, query: Annotated[VersionQuery, Query()], service: Se
 def get_dataset_rows(name: Name, query: Annotated[VersionRowsQuery, Query()], service: ServiceDep) -> Response:
     """The clean rows. Give `version` to page through a dataset that may change meanwhile."""
     version = store.get_version(service.database, name, query.version)
-    ids = [condition.partition(":")[2] for condition in query.filter if condition.startswith("asset_id:")]
-    renumbered = [f"asset_id:{stored}" for stored in version.stored_ids(service.database, ids) if stored not in ids]
-    return row_page(
-        version.part(service.database, "rows"), query.model_copy(update={"filter": [*query.filter, *renumbered]})
-    )
+    rows, filters = chosen_rows(service.database, version, query.filter)
+    return row_page(rows, query.model_copy(update={"filter": filters}))
+
+
+@router.get("/{name}/versions", responses=documented(NotFound))
+def list_dataset_versions(
+    name: Name, query: Annotated[NumberPageQuery, Query()], service: ServiceDep
+) -> Page[ListedVersion]:
+    """The stored versions, newest first, each with what uses it."""
+    before = None if query.cursor is None else int(query.cursor)
+    found = versions.list_versions(service.database, name, before, query.limit + 1)
+    return page_of([(each.version, each.in_language(reply_language.get())) for each in found], query.limit)
+
+
+@router.delete("/{name}/versions/{version}", status_code=204, responses=documented(NotFound, InUse))
+def delete_dataset_version(
+    name: Name, version: Annotated[int, Path(ge=1, lt=2**31, description="The version's number.")], service: ServiceDep
+) -> None:
+    """Deletes one version, unless it is the latest or a job or a schedule uses it. Later versions keep its rows."""
+    versions.delete_version(service.database, name, version)
 
 
 @router.get("/{name}/assets/{asset_id:path}", responses=documented(NotFound))
@@ -170,4 +213,4 @@ def get_dataset_file(name: Name, query: Annotated[VersionQuery, Query()], servic
 @router.delete("/{name}", status_code=204, responses=documented(NotFound, VersionMismatch))
 def delete_dataset(name: Name, service: ServiceDep, if_match: IfMatch = None) -> None:
     """Deletes every version, except that one which a job used stays as long as that job does."""
-    store.delete_dataset(service.database, name, if_match)
+    versions.delete_dataset(service.database, name, if_match)

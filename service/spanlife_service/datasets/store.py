@@ -1,8 +1,8 @@
-"""Dataset versions in SQL: finding, loading and deleting them."""
+"""Dataset versions in SQL: finding and loading them."""
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 import sqlalchemy as sa
 
@@ -11,10 +11,10 @@ from spanlife.messages import Lang, Message
 from spanlife_service.problems import NotFound, VersionMismatch
 from spanlife_service.store.database import Database, take_lock
 from spanlife_service.store.parts import Stored
-from spanlife_service.store.tables import dataset_names, dataset_parts, dataset_versions, job_datasets
+from spanlife_service.store.tables import dataset_names, dataset_parts, dataset_versions
 
 if TYPE_CHECKING:
-    import polars as pl
+    from spanlife_service.datasets.layers import StoredTables
 
 versions = dataset_versions.c
 
@@ -57,39 +57,20 @@ class StoredVersion:
     def part(self, database: Database, name: str) -> Stored:
         return Stored(database, dataset_parts.c.version_id, self.id, name)
 
-    def rows_of(self, database: Database, table: str, asset_id: str) -> "pl.DataFrame":
-        """One asset's rows of the table `rows` or `assets`."""
-        import polars as pl
+    def tables(self, database: Database) -> "StoredTables":
+        from spanlife_service.datasets.layers import StoredTables
 
-        return pl.concat(frame.filter(asset_id=asset_id) for _, frame in self.part(database, table).frames())
-
-    def stored_ids(self, database: Database, ids: list[str]) -> list[str]:
-        """The ID under which each is stored, where it is another number of a renumbered bridge."""
-        if not ids or self.about.assets is None or self.reader_edition < 2:
-            return ids
-        import polars as pl
-
-        from spanlife.readers.assets import stored_by_other_id
-
-        concerned = pl.col("asset_id").is_in(ids) | pl.col("other_ids").str.contains_any(ids)
-        parts = (frame.filter(concerned) for _, frame in self.part(database, "assets").frames())
-        stored = stored_by_other_id(pl.concat(parts))
-        return [stored.get(asset_id, asset_id) for asset_id in ids]
+        return StoredTables(database, self.id, ReadReport.model_validate(self.about.model_dump()), self.about.sha256)
 
     def load(self, database: Database) -> Dataset:
-        with database.read() as connection:
-            names = sa.select(dataset_parts.c.name).where(dataset_parts.c.version_id == self.id)
-            parts = set(connection.scalars(names))
-        report = ReadReport.model_validate(self.about.model_dump())
-        tables = {name: self.part(database, name).whole() for name in ("assets", "endings") if name in parts}
-        return Dataset(self.part(database, "rows").whole(), report, self.about.sha256, **tables)
+        return self.tables(database).dataset().whole()
 
 
 def find_version(connection: sa.Connection, name: str, version: int | None = None) -> StoredVersion | None:
     """The latest by default. By its number, a version that a job keeps is found after its dataset's deletion too."""
     wanted = ~versions.deleted if version is None else versions.version == version
-    query = dataset_versions.select().where(versions.name == name, wanted).order_by(versions.version.desc()).limit(1)
-    row = connection.execute(query).mappings().first()
+    query = dataset_versions.select().where(versions.name == name, wanted, versions.removed_at.is_(None))
+    row = connection.execute(query.order_by(versions.version.desc()).limit(1)).mappings().first()
     return None if row is None else StoredVersion.of(row)
 
 
@@ -133,23 +114,3 @@ def require_match(if_match: str | None, name: str, *acceptable: int) -> None:
 
 def lock_dataset(connection: sa.Connection, name: str) -> None:
     take_lock(connection, f"dataset:{name}")
-
-
-def delete_dataset(database: Database, name: str, if_match: str | None) -> None:
-    with database.write() as connection:
-        lock_dataset(connection, name)
-        latest = find_version(connection, name)
-        if latest is None:
-            raise NotFound(Message("dataset.not_found", name=name))
-        require_match(if_match, name, latest.about.version)
-        connection.execute(dataset_versions.update().where(versions.name == name).values(deleted=True))
-        purge_unused(connection)
-
-
-def purge_unused(connection: sa.Connection) -> None:
-    """Removes the versions of deleted datasets that no job uses."""
-    # Locked first, so that the check below sees any job that was pinning one of them.
-    locked: Any = sa.select(versions.id).where(versions.deleted).order_by(versions.id).with_for_update()
-    if connection.scalars(locked).all():
-        used = sa.exists().where(job_datasets.c.version_id == versions.id)
-        connection.execute(dataset_versions.delete().where(versions.deleted, ~used))

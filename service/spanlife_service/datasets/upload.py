@@ -1,5 +1,7 @@
 """An uploaded file becomes a dataset's next version, whole or not at all."""
 
+import hashlib
+import json
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,14 +13,15 @@ from spanlife.core.errors import InvalidInput
 from spanlife.core.notices import warning
 from spanlife.core.progress import Progress
 from spanlife.messages import Message
-from spanlife.readers.reading import read_file
+from spanlife.readers.reading import append, read_file
 from spanlife_service.datasets import store
+from spanlife_service.datasets.packed import PackedTable
 from spanlife_service.datasets.store import DatasetVersion, StoredVersion
 from spanlife_service.problems import NotFound, Unavailable
 from spanlife_service.sandbox.process import Sandbox
-from spanlife_service.store.database import Database, now, shared_database
-from spanlife_service.store.parts import Part, file_parts, insert_parts, table_parts
-from spanlife_service.store.tables import dataset_names, dataset_parts, dataset_versions
+from spanlife_service.store.database import Database, now, shared_database, take_lock
+from spanlife_service.store.parts import Part, file_parts, insert_parts
+from spanlife_service.store.tables import dataset_names, dataset_parts, dataset_versions, upload_keys
 
 _MAX_TRIES = 50
 
@@ -32,35 +35,78 @@ class Upload:
     options: ReadOptions
     append: bool
     if_match: str | None
+    idempotency_key: str | None = None
+
+    @property
+    def fingerprint(self) -> str:
+        """What a retry has in common with its first try."""
+        asked = [self.name, self.sha256, self.append, self.options.model_dump(mode="json", exclude_defaults=True)]
+        return hashlib.sha256(json.dumps(asked, sort_keys=True).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
 class _Read:
     report: ReadReport
     sha256: str
-    parts: list[Part]
+    original: list[Part]
+    tables: list[PackedTable]
 
 
 def store_upload(database: Database, upload: Upload, sandbox: Sandbox) -> tuple[DatasetVersion, bool]:
     """The version that holds the upload, and whether it is new."""
     for _ in range(_MAX_TRIES):
         with database.read() as connection:
-            latest = store.find_version(connection, upload.name)
+            # In this order, so that a first try which ends in between is not taken for somebody else's upload.
+            latest, first_try = store.find_version(connection, upload.name), _made_by_key(connection, upload)
+        if first_try is not None:
+            return first_try, False
         if latest is None and upload.append:
             raise NotFound(store.no_such_dataset(upload.name))
         kind = _kind(upload, latest)
         if latest is not None and _repeats(upload, latest):
             # A retry still names the version before the one that its first try made.
             store.require_match(upload.if_match, upload.name, latest.about.version, latest.about.version - 1)
-            return latest.about, False
+            if upload.idempotency_key is None or _commit(database, upload, latest, None):
+                return latest.about, False
+            continue
         store.require_match(upload.if_match, upload.name, *([latest.about.version] if latest else []))
-        read = sandbox.call(_read, database.url, upload, kind, latest if upload.append else None)
-        with database.write() as connection:
-            store.lock_dataset(connection, upload.name)
-            # Reading takes too long to hold a lock. If another upload came first, read again on top of it.
-            if store.find_version(connection, upload.name) == latest:
-                return _insert(connection, upload, read), True
+        try:
+            read = sandbox.call(_read, database.url, upload, kind, latest if upload.append else None)
+        except NotFound:  # The version that it was appending to has been deleted since.
+            continue
+        if stored := _commit(database, upload, latest, read):
+            return stored.about, True
     raise Unavailable(Message("dataset.contended", name=upload.name))
+
+
+def _commit(
+    database: Database, upload: Upload, latest: StoredVersion | None, read: _Read | None
+) -> StoredVersion | None:
+    """Reading takes too long to hold a lock. So if another upload came first, this does nothing and returns None."""
+    with database.write() as connection:
+        store.lock_dataset(connection, upload.name)
+        if upload.idempotency_key is not None:
+            take_lock(connection, "upload keys")
+        if store.find_version(connection, upload.name) != latest or _made_by_key(connection, upload):
+            return None
+        stored = latest if read is None else _insert(connection, upload, read)
+        if stored is not None and upload.idempotency_key is not None:
+            key = {"key": upload.idempotency_key, "fingerprint": upload.fingerprint, "version_id": stored.id}
+            connection.execute(upload_keys.insert().values(key))
+        return stored
+
+
+def _made_by_key(connection: sa.Connection, upload: Upload) -> DatasetVersion | None:
+    if upload.idempotency_key is None:
+        return None
+    query = sa.select(dataset_versions, upload_keys.c.fingerprint).join_from(dataset_versions, upload_keys)
+    row = connection.execute(query.where(upload_keys.c.key == upload.idempotency_key)).mappings().first()
+    if row is None:
+        return None
+    about = StoredVersion.of(row).about
+    if row["fingerprint"] != upload.fingerprint or upload.kind not in (None, about.kind):
+        raise InvalidInput(Message("job.key_reused"))
+    return about
 
 
 def _kind(upload: Upload, latest: StoredVersion | None) -> Kind:
@@ -83,20 +129,22 @@ def _repeats(upload: Upload, latest: StoredVersion) -> bool:
 
 def _read(url: str, upload: Upload, kind: Kind, previous: StoredVersion | None, _: Progress) -> _Read:
     """Runs in the sandbox."""
-    content = upload.file.read_bytes()
+    from spanlife.readers.layered import LayeredDataset
+    from spanlife_service.datasets.layers import pack
+
+    content, below = upload.file.read_bytes(), previous.tables(shared_database(url)) if previous else None
     with ThreadPoolExecutor(1) as beside:
         original = beside.submit(file_parts, "original", content)
-        dataset = read_file(content, kind, upload.options, previous.load(shared_database(url)) if previous else None)
-    parts = [*original.result(), *table_parts("rows", dataset.rows)]
-    for name, table in (("assets", dataset.assets), ("endings", dataset.endings)):
-        if table is not None:
-            parts += table_parts(name, table)
+        added = read_file(content, kind, upload.options)
+    del content
+    dataset = LayeredDataset.of(added) if below is None else append(below.dataset(), added)
+    del added
     if previous and previous.about.options.missing and not upload.options.missing:
         dataset.report.warnings.append(warning("options_differ"))
-    return _Read(dataset.report, dataset.sha256, parts)
+    return _Read(dataset.report, dataset.sha256, original.result(), pack(dataset, below))
 
 
-def _insert(connection: sa.Connection, upload: Upload, read: _Read) -> DatasetVersion:
+def _insert(connection: sa.Connection, upload: Upload, read: _Read) -> StoredVersion:
     counter = dataset_names.c.last_version
     advance = dataset_names.update().where(dataset_names.c.name == upload.name).values(last_version=counter + 1)
     version = connection.scalar(advance.returning(counter))
@@ -115,5 +163,7 @@ def _insert(connection: sa.Connection, upload: Upload, read: _Read) -> DatasetVe
         deleted=False,
     )
     stored = StoredVersion.of(connection.execute(insert.returning(dataset_versions)).mappings().one())
-    insert_parts(connection, dataset_parts.c.version_id, stored.id, read.parts)
-    return stored.about
+    insert_parts(connection, dataset_parts.c.version_id, stored.id, read.original)
+    for table in read.tables:
+        table.insert(connection, stored.id)
+    return stored

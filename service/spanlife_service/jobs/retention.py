@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import sqlalchemy as sa
 
-from spanlife_service.datasets.store import purge_unused
+from spanlife_service.datasets.versions import purge_unused
 from spanlife_service.jobs.store import lock_borrowed_jobs
 from spanlife_service.schedules.store import last_success
 from spanlife_service.store.database import Database, now

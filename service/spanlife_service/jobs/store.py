@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from spanlife.core.job import PENDING, Job, status_in_words
 from spanlife.messages import Message
-from spanlife_service.datasets.store import purge_unused
+from spanlife_service.datasets.versions import purge_unused
 from spanlife_service.problems import InUse, JobEnded, JobPending, NotFound
 from spanlife_service.store.database import Database, now, take_lock
 from spanlife_service.store.tables import dataset_versions, job_datasets, jobs, schedules

@@ -135,7 +135,7 @@ def require_room(connection: sa.Connection, max_waiting: int) -> None:
 def insert_job(connection: sa.Connection, pinned: PinnedRequest, **columns: Any) -> Job:
     moment = now(connection)
     row = {"status": "queued", "background": False, "progress": 0, "attempts": 0, "published_at": moment} | columns
-    row["datasets"] = _hold_versions(connection, pinned.version_ids)
+    row["datasets"] = hold_versions(connection, pinned.version_ids)
     insert = jobs.insert().values(id=str(uuid.uuid4()), analysis=pinned.analysis, created_at=moment, **row)
     job = Job(**connection.execute(insert.returning(*JOB_COLUMNS)).mappings().one())
     connection.execute(job_inputs.insert().values(job_id=job.id, request=pinned.request, borrowed=pinned.borrowed))
@@ -147,12 +147,13 @@ def insert_job(connection: sa.Connection, pinned: PinnedRequest, **columns: Any)
     return job
 
 
-def _hold_versions(connection: sa.Connection, ids: set[int]) -> list[dict[str, Any]]:
+def hold_versions(connection: sa.Connection, ids: set[int]) -> list[dict[str, Any]]:
     """Keeps them from being deleted until the transaction ends, and describes them."""
     if not ids:
         return []
     versions = dataset_versions.c
-    query = sa.select(versions.name, versions.version, versions.sha256).where(versions.id.in_(ids))
+    query = sa.select(versions.name, versions.version, versions.sha256)
+    query = query.where(versions.id.in_(ids), versions.removed_at.is_(None))
     held = connection.execute(query.order_by(versions.id).with_for_update(read=True)).all()
     if len(held) != len(ids):
         raise InvalidInput(Message("dataset.just_deleted"))

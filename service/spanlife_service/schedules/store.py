@@ -13,7 +13,7 @@ from spanlife.core.job import Job
 from spanlife.core.schema import Input, Name, Output
 from spanlife.messages import Lang, Message
 from spanlife_service.jobs.store import newest_job, no_such_job
-from spanlife_service.jobs.submission import pin_request
+from spanlife_service.jobs.submission import hold_versions, pin_request
 from spanlife_service.problems import NotFound
 from spanlife_service.schedules.cron import local_date, next_slot
 from spanlife_service.store.database import Database, now, take_lock
@@ -74,6 +74,7 @@ def put_schedule(
         for job_id in pinned.borrowed_jobs:
             if newest_job(connection, jobs.c.id == job_id) is None:  # It was deleted after the request was checked.
                 raise InvalidInput(Message("job.not_usable", cause=no_such_job(job_id).message), "request")
+        hold_versions(connection, pinned.version_ids)
         old = connection.execute(
             sa.select(*schedules.c["cron", "timezone", "next_run_at"]).filter_by(name=name)
         ).first()

@@ -74,6 +74,8 @@ dataset_versions = sa.Table(
     _required("created_at", Moment),
     # Its dataset was deleted; it stays while a job uses it.
     _required("deleted", sa.Boolean),
+    # It can no longer be read. The row stays while other versions are built on its layers, or a key names it.
+    sa.Column("removed_at", Moment),
     sa.UniqueConstraint("name", "version"),
     sqlite_autoincrement=True,
 )
@@ -81,6 +83,30 @@ dataset_versions = sa.Table(
 dataset_parts = _parts(
     "dataset_parts",
     sa.Column("version_id", SERIAL, sa.ForeignKey("dataset_versions.id", ondelete="CASCADE"), primary_key=True),
+)
+
+# How a version's table is made of layers. See datasets/layers.py.
+dataset_tables = sa.Table(
+    "dataset_tables",
+    metadata,
+    sa.Column("version_id", SERIAL, sa.ForeignKey("dataset_versions.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("name", sa.String, primary_key=True),
+    # The IDs of the versions whose layers lie below its own, the oldest first.
+    _required("below", JSON),
+    # Its own layer: for each of its parts, the number of rows and the first and last asset. Empty if it has none.
+    _required("pieces", JSON),
+    # The whole table: for each run, its first asset and the number of rows.
+    _required("runs", JSON),
+)
+
+upload_keys = sa.Table(
+    "upload_keys",
+    metadata,
+    sa.Column("key", sa.String, primary_key=True),
+    _required("fingerprint", sa.String),
+    sa.Column(
+        "version_id", SERIAL, sa.ForeignKey("dataset_versions.id", ondelete="CASCADE"), nullable=False, index=True
+    ),
 )
 
 jobs = sa.Table(
