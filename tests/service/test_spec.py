@@ -54,6 +54,10 @@ def test_the_example_of_every_route_runs_and_its_reply_fits_the_spec(spec, tmp_p
             if "{asset_id}" in path:  # The example's dataset has counts, and no bridges.
                 service.upload("stock", "asset_id,date,rating\nB1,2020-05-01,II\n", "inspections")
                 examples |= {"name": "stock", "asset_id": "B1"}
+            if "{version}" in path:  # Only a version that has been replaced can be deleted.
+                for text in (COUNTS, COUNTS + "30,1,1,1,1\n"):
+                    service.upload("twice", text, "counts")
+                examples |= {"name": "twice", "version": 1}
             if path == "/v1/schedules/{name}/result":
                 service.ended(ok(service.http.get("/v1/schedules/nightly"))["last_job"]["id"])
             if path.endswith("/cancel"):
