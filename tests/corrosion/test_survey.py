@@ -70,6 +70,33 @@ def test_doubts_about_time_are_said():
     assert "age_differs" in codes(stale)
 
 
+def test_a_member_that_was_not_measured_is_as_old_as_those_that_were():
+    members = [AGELESS, member("unseen", 16, live=0.3), member("newer", 16, 4, live=0.3)]
+
+    outcome = life(GROUP, members, readings=[dated("2010-07-01", loss_mm=1, year_built=1990)], as_of=AS_OF)
+
+    assert [each["age_years"] for each in outcome.result["members"]] == pytest.approx([30, 30, 4], abs=0.01)
+    assert warned(outcome, "age_assumed")["params"]["names"] == ["unseen"]
+
+
+def test_a_recent_survey_does_not_make_a_member_of_no_age_pass_for_new():
+    with pytest.raises(InvalidInput, match="'m' has a reading of 2020-06-01, but no age"):
+        curve([dated("2020-06-01", loss_mm=0.5)], AGELESS)
+
+
+@pytest.mark.parametrize("found", [{"remaining_mm": 16}, {"loss_mm": -0.6}])
+def test_a_survey_with_no_loss_at_all_is_doubted(found):
+    members, readings = (
+        [member(name, 16, 30, live=0.3) for name in "abc"],
+        [reading(30, name, **found) for name in "abc"],
+    )
+
+    assert warned(life(GROUP, members, readings=readings), "readings_show_no_loss")["severity"] == "action"
+    assert "readings_show_no_loss" not in codes(
+        life(GROUP, members, readings=[*readings, reading(30, "a", loss_mm=0.1)])
+    )
+
+
 def test_appended_files_act_as_rows():
     first = b"Member,Date,Year built,Remaining thickness (mm)\nm,2010-07-01,1990,15.1\n"
     second = "部材番号,測定日,判定区分\nm,2019/07/01,B\n".encode("cp932")

@@ -68,6 +68,17 @@ def test_the_bridge_can_wait_until_its_unattended_risk_passes_the_limit(limit):
     assert ("inspect_now" in codes(outcome)) == (years == 0)
 
 
+def test_a_date_that_would_slide_with_each_run_is_said_to():
+    request = {"risk_limit": {"annual_risk": 0.03}, "as_of": "2024-07-01"}
+
+    fixed = interval(members=[member("a", 16, 10, live=0.3)], **request)
+    ageing = interval(members=[member("a", 16, live=0.3)], year_built=2014, **request)
+
+    assert fixed.result["next_inspection_date"] == ageing.result["next_inspection_date"]
+    assert warned(fixed, "ages_fixed")["params"]["names"] == ["a"]
+    assert "ages_fixed" not in codes(ageing)
+
+
 def test_a_limit_on_the_mean_does_not_hide_a_first_inspection_that_is_too_late():
     outcome = interval(**{**OLD, "intervals_years": [12]}, risk_limit={"annual_risk": 0.03})
 

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+from spanlife.analyses.inspection_interval import ANALYSIS
+from spanlife.core.changes import changed_rows
 from tests.corrosion.requests import member, paths, reading
 from tests.deployment import ok
 from tests.interval.bridge import COSTS, REQUEST, column, interval
@@ -184,6 +186,18 @@ def test_a_scheduled_run_says_which_readings_moved_the_answer(embedded):
     assert "the readings of 2 members changed, and those of 'thick', 'older' moved the risk most" in changes["summary"]
     assert f"dataset '{name}' went from version 1 to 2" in changes["summary"]
     assert "Those of thick, older moved the risk most." in http.get(f"/v1/jobs/{job_id}/report").text
+
+
+def test_correcting_an_earlier_reading_is_a_change_and_a_later_day_is_none():
+    def updates(loss_mm, as_of):
+        seen = [{"member_id": "thin", "date": "2020-05-01", "loss_mm": loss_mm}, reading(9, "thin", loss_mm=1)]
+        return interval(members=MEMBERS, readings=seen, as_of=as_of, **RENEWAL).tables["updates"]
+
+    first = updates(0.5, "2024-05-01")
+
+    assert changed_rows(ANALYSIS.tracked, first, updates(0.5, "2024-05-02")).is_empty()
+    corrected = changed_rows(ANALYSIS.tracked, first, updates(0.9, "2024-05-01"))
+    assert corrected["findings_after"].to_list() == ["2020-05-01: 0.9 mm; 9: 1 mm"]
 
 
 def test_the_demos_readings_are_what_its_generator_makes():

@@ -33,6 +33,12 @@ def filled(dataset):
         ),
         ("member,date,rating,loss\n007,2024-05-13,Ⅲ,-\n", {"date": DAY, "rating": "III"}),
         ("member,date,loss,remaining_mm\n007,2024-05-13,0.8,15.2\n", {"date": DAY, "loss_mm": 0.8}),
+        ("member,age,Loss 1,Loss 2,Loss 3\n007,30,0.2,1.9,\n", {"age_years": 30, "loss_mm": 1.9}),
+        ("member,age,loss_mm,loss_mm_2\n007,30,0.2,1.9\n", {"age_years": 30, "loss_mm": 1.9}),
+        ("member,age,loss,loss (mm²),loss 2019\n007,30,0.2,190,3\n", {"age_years": 30, "loss_mm": 0.2}),
+        ("部材番号,経過年数,板厚,残存板厚①,残存板厚②\n007,30,16,15.2,14.1\n", {"age_years": 30, "remaining_mm": 14.1}),
+        ("member,age,thickness,remaining\n007,30,16,14.1\n", {"age_years": 30, "remaining_mm": 14.1}),
+        ("member,point,age,nominal,thickness\n007,1,30,16,14.1\n", {"age_years": 30, "remaining_mm": 14.1}),
         ("member,renewed on\n007,2024-05-13\n", {"renewed_on": DAY}),
     ],
 )
@@ -87,9 +93,30 @@ def test_appending_keeps_every_survey_and_stores_nothing_twice():
         ("member,age,Loss (in)\na,30,0.05\n", r"Loss \(in\).*mm"),
         ("member,age,loss\n,years,%\na,30,5\n", "not in millimetres"),
         ("member,age,loss\na,30,5%\n", "'5%'"),
+        ("member,age,thickness,reading\na,30,16,14.1\n", "may be in 'reading'"),
+        ("部材番号,経過年数,板厚,測点1,測点2\na,30,16,14.1,15\n", "may be in '測点1', '測点2'"),
+        ("member,age,loss 1,loss 2\na,30,0.1,deep\n", "loss 2.*'deep'"),
         ("member,loss\na,0.8\n", "age_years"),
     ],
 )
 def test_what_cannot_be_read_safely_is_refused(text, words):
     with pytest.raises(InvalidInput, match=words):
         read(text)
+
+
+def test_naming_the_first_point_takes_the_others_too():
+    dataset = read("部材番号,経過年数,板厚,測点1,測点2\na,30,16,15,14.1\n", column="remaining_mm:測点1")
+
+    assert dataset.rows["remaining_mm"].to_list() == [14.1]
+    assert dataset.report.columns["remaining_mm"] == "測点1, 測点2"
+
+
+@pytest.mark.parametrize("heading", ["pit (µm)", "pit_um", "pit (cm)", "pit mils"])
+def test_a_named_column_must_be_in_millimetres_too(heading):
+    with pytest.raises(InvalidInput, match="mm"):
+        read(f"member,age,{heading}\na,30,6\n", column=f"loss_mm:{heading}")
+
+
+def test_the_option_date_serves_the_rows_that_have_no_time():
+    assert read("member,loss\na,0.8\n", date=DAY).rows["date"].to_list() == [DAY]
+    assert read("member,age,loss\na,20,0.5\na,,0.8\n", date=DAY).rows["date"].to_list() == [None, DAY]

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 
-UPDATES = TrackedTable("updates", "member_id", ("readings", "latest_loss_mm", "latest_rating"), subject="readings")
+UPDATES = TrackedTable("updates", "member_id", ("findings",), subject="readings")
 
 
 class CorrosionPathUsed(Output):

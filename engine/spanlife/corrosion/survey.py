@@ -18,6 +18,8 @@ AGE_SLACK_YEARS = 1.0
 """A year built, or an age in whole years, is this inexact."""
 MOST_GAIN = 0.25
 """Paint and the tolerance of rolling make a plate read thicker than it was drawn, but not by this fraction."""
+LEAST_WITHOUT_LOSS = 3
+"""So many members, and none with any loss, suggest a wrong column or sign."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class Survey:
         self._scale_of, self._as_of, self._year_built = scale_of, as_of, year_built
         self._named: dict[str, list[str]] = defaultdict(list)
         self._set_aside, self._uses_year_built = 0, False
+        self._first_built = min((each.year_built for each in readings if each.year_built is not None), default=None)
         by_member: dict[str, list[MemberReading]] = defaultdict(list)
         for reading in readings:
             by_member[reading.member_id].append(reading)
@@ -61,8 +64,19 @@ class Survey:
         seen = ((m.member_id, self._observed(m, by_member.get(m.member_id, []))) for m in self.members)
         self.observations: Mapping[str, list[Observation]] = {name: found for name, found in seen if found}
 
+    @property
+    def with_fixed_ages(self) -> list[str]:
+        """The members that would be no older on a later `as_of`."""
+        return self._named["fixed"]
+
     def warnings(self) -> list[Notice]:
         found = []
+        if names := self._named["age_assumed"]:
+            found.append(warning("age_assumed", names=names, year=str(self._first_built)))
+        by_member = ([each.loss_mm for each in seen if each.age_years > 1] for seen in self.observations.values())
+        worst = [max(known) for losses in by_member if (known := [loss for loss in losses if loss is not None])]
+        if len(worst) >= LEAST_WITHOUT_LOSS and max(worst) <= 0:
+            found.append(warning("readings_show_no_loss", count=len(worst)))
         if names := self._named["set_aside"]:
             found.append(warning("readings_set_aside.renewed", count=self._set_aside, names=[*dict.fromkeys(names)]))
         if names := self._named["undated"]:
@@ -80,13 +94,20 @@ class Survey:
         years = sorted({each.year_built for each in readings if each.year_built is not None})
         if len(years) > 1:
             raise InvalidInput(Message("readings.years_built", member=name, years=years), "readings")
-        if (built := years[0] if years else self._year_built) is None:
-            return member
-        if not member.age_years:
+        built = years[0] if years else self._year_built
+        if built is None and not member.age_years and self._first_built is not None:
+            # A member that was not measured is not thereby new.
+            built = self._first_built
+            self._named["age_assumed"].append(name)
+        if built is not None and not member.age_years:
             self._uses_year_built |= not years
             start = min(_middle_of(built), self._as_of) if built == self._as_of.year else _middle_of(built)
             return member.model_copy(update={"age_years": self._age_since(start, name)})
-        if abs(_years_between(_middle_of(built), self._as_of) - member.age_years) > AGE_SLACK_YEARS:
+        self._named["fixed"].append(name)
+        if (
+            built is not None
+            and abs(_years_between(_middle_of(built), self._as_of) - member.age_years) > AGE_SLACK_YEARS
+        ):
             self._named["age_differs"].append(name)
         return member
 
@@ -123,6 +144,8 @@ class Survey:
             age, slack = reading.age_years, 1e-9
         else:
             assert day is not None
+            if not member.age_years and self._year_built is None and self._first_built is None:
+                raise InvalidInput(Message("readings.no_age", member=name, date=day), "readings")
             counted_back = member.age_years - _years_between(day, self._as_of)
             age, slack = counted_back if built is None else _years_between(_middle_of(built), day), AGE_SLACK_YEARS
         if age > member.age_years + slack:

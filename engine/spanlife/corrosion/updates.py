@@ -12,6 +12,7 @@ from spanlife.corrosion.law import LossLaw
 from spanlife.corrosion.members import CorrodingMember
 from spanlife.corrosion.model import CorrosionModel
 from spanlife.corrosion.plates import Plate, plate_of
+from spanlife.corrosion.survey import Observation
 from spanlife.corrosion.updating import FAR_SCORE
 
 FAN_LEVELS = {"p05_mm": 0.05, "p25_mm": 0.25, "median_mm": 0.5, "p75_mm": 0.75, "p95_mm": 0.95}
@@ -66,7 +67,7 @@ class Updates:
         figures = ("limit_mm", "group_early_life_years", "early_life_years", "latest_loss_mm")
         schema = {"member_id": pl.String, "readings": pl.Int64, **dict.fromkeys(figures, pl.Float64)}
         rows = [self._row(member) for member in self.model.seen_members]
-        return pl.DataFrame(rows, {**schema, "latest_rating": pl.String}, orient="row")
+        return pl.DataFrame(rows, {**schema, "latest_rating": pl.String, "findings": pl.String}, orient="row")
 
     def fan_table(self, members: Sequence[CorrodingMember], last_age: int) -> pl.DataFrame:
         """Each member's fan of loss after its readings, and beside it its group's."""
@@ -109,4 +110,10 @@ class Updates:
         lives = [limit and ages_at_losses(np.array([limit]), _LIFE_AGES, curve)[0] for curve in curves]
         loss = next((each.loss_mm for each in reversed(seen) if each.loss_mm is not None), None)
         rating = next((each.rating for each in reversed(seen) if each.rating is not None), None)
-        return name, len(seen), limit, *lives, loss, rating
+        return name, len(seen), limit, *lives, loss, rating, "; ".join(map(_in_words, seen))
+
+
+def _in_words(seen: Observation) -> str:
+    """By the date where there is one, since an age that is counted back from `as_of` changes from run to run."""
+    found = [None if seen.loss_mm is None else f"{round(seen.loss_mm, 6):g} mm", seen.rating]
+    return f"{seen.day or format(seen.age_years, 'g')}: {', '.join(filter(None, found))}"

@@ -61,7 +61,7 @@ def member_fan(job: FinishedJob, update: Json, last_age: float, say: Language) -
             f"{say.years(after)}.",
             f"腐食限界の超過確率が1%となる経過年数は、{say.years(before)}から{say.years(after)}に変わります。",
         )
-        if before and after
+        if before and after and number(before) != number(after)
         else "",
         height_inches=2.8,
     )

@@ -52,6 +52,8 @@ def _on_the_first_inspection(
             saving = 1 - earlier.total_cost / detailed.total_cost
             yield warning("earlier_first_inspection", first_years=first, interval_years=interval, saving=saving)
     wait, planned = result.next_inspection_years, result.first_inspection_years
+    if wait and (names := request.survey.with_fixed_ages):
+        yield warning("ages_fixed", names=names, as_of=request.start_date)
     if wait == 0 and request.risk_limit:
         yield warning("inspect_now", risk=result.risk_over_time[0].annual_risk, limit=request.risk_limit.annual_risk)
     elif wait is not None and planned is not None and wait < min(planned, request.horizon_years):

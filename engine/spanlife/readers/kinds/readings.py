@@ -1,7 +1,5 @@
 """`readings`: what was measured or rated on single members of one bridge, and when they were renewed."""
 
-import re
-import unicodedata
 from dataclasses import replace
 
 import polars as pl
@@ -10,17 +8,17 @@ from spanlife.core.datasets import Dataset, ReadOptions, Skipped
 from spanlife.core.errors import InvalidInput
 from spanlife.messages import Message
 from spanlife.readers import limits
-from spanlife.readers.cells import NO_VALUE, read_names, read_ratings
+from spanlife.readers.cells import read_names, read_ratings
 from spanlife.readers.dates import join_date_parts, read_dates, read_years
 from spanlife.readers.fields import AGE_YEARS, RATING
 from spanlife.readers.header import Field, Layout
 from spanlife.readers.kinds.members import MEMBER_ID, RENEWED_ON
-from spanlife.readers.numbers import MILLIMETRES, read_ages, read_numbers
+from spanlife.readers.numbers import read_ages
 from spanlife.readers.own_tables import YEAR_BUILT
 from spanlife.readers.spellings import as_stored, lookalikes
 from spanlife.readers.table import Table, read_table
+from spanlife.readers.thickness import BARE_THICKNESS, LOSS, REMAINING, read_worst_points
 
-THICKEST_MM = 10_000
 SCHEMA = pl.Schema(
     {
         "member_id": pl.String(),
@@ -40,44 +38,26 @@ _DATE = Field(
     "|(date)?(inspected|measured|surveyed)(on|at)?|(点検|調査|測定|計測)(実施)?(年月日|日|年月)|年月日|日付",
     "(inspection|survey|fiscal)?year|((点検|調査|測定|計測)(実施)?)?年度?",
 )
-_LOSS = Field(
-    "loss_mm",
-    "(measured|max(imum)?)?(thickness|section|corrosion|metal)?loss(ofthickness)?(in)?(mm)?"
-    "|(最大)?(板厚減少量?|減肉量|減厚量|腐食量|腐食深さ)(mm)?",
-)
-_REMAINING = Field(
-    "remaining_mm",
-    "(min(imum)?)?(remaining|residual|measured)thickness(in)?(mm)?|thickness(left|remaining|measured)(in)?(mm)?"
-    "|(最小)?(残存|測定|実測|計測)(板厚|厚さ?)(mm)?",
-)
-_BARE_THICKNESS = Field("remaining_mm", "(plate)?thickness(in)?(mm)?|板厚(mm)?|厚さ(mm)?")
-_FINDINGS = (_LOSS, _REMAINING, RATING)
+_FINDINGS = (LOSS, REMAINING, RATING)
 _FIELDS = (AGE_YEARS, _DATE, YEAR_BUILT, *_FINDINGS, RENEWED_ON)
 
-
-def _layout(*required: Field) -> Layout:
-    names = {field.name for field in required}
-    return Layout((MEMBER_ID, *required), tuple(field for field in _FIELDS if field.name not in names))
-
-
-# Beside any other finding, a bare "thickness" may be that of the drawings, which would read as no loss at all.
+# A bare "thickness" is taken for a measurement only where there is no other finding.
 LAYOUTS = [
-    *(_layout(when, what) for what in (*_FINDINGS, _BARE_THICKNESS) for when in (AGE_YEARS, _DATE)),
-    _layout(RENEWED_ON),
+    Layout((MEMBER_ID, what), tuple(field for field in _FIELDS if field.name != what.name))
+    for what in (*_FINDINGS, BARE_THICKNESS, RENEWED_ON)
 ]
 
 
 def read(content: bytes, options: ReadOptions) -> Dataset:
     table = read_table(content, options, LAYOUTS)
-    found = {"member_id": read_names(table, "member_id"), **_times(table), **_findings(table)}
+    found = {"member_id": read_names(table, "member_id"), **_times(table), **read_worst_points(table)}
+    if "rating" in table:
+        found["rating"] = read_ratings(table, "rating")
     empty = pl.repeat(None, len(table.ledger.lines), eager=True)
     rows = pl.DataFrame({name: found.get(name, empty).cast(dtype) for name, dtype in SCHEMA.items()})
     has_finding = rows.select(pl.any_horizontal(pl.col("loss_mm", "remaining_mm", "rating").is_not_null())).to_series()
     table.ledger.skip(~has_finding & rows["renewed_on"].is_null(), "no_reading")
-    is_timeless = has_finding & rows["date"].is_null() & rows["age_years"].is_null()
-    table.ledger.reject(
-        is_timeless, Message("readings_file.no_time"), table.headings.get("date", table.headings.get("age_years"))
-    )
+    rows = _dated(table, rows, has_finding & rows["date"].is_null() & rows["age_years"].is_null())
     table.ignore(table.others)
     # A survey sheet often has both, one worked out from the other.
     rows = rows.with_columns(remaining_mm=pl.when(pl.col("loss_mm").is_null()).then("remaining_mm"))
@@ -114,20 +94,12 @@ def _times(table: Table) -> dict[str, pl.Series]:
     return columns
 
 
-def _findings(table: Table) -> dict[str, pl.Series]:
-    columns = {"rating": read_ratings(table, "rating")} if "rating" in table else {}
-    absent = (*NO_VALUE, *(word.lower() for word in table.options.missing))
-    for name, least in (("loss_mm", -THICKEST_MM), ("remaining_mm", 0)):
-        if name in table:
-            _refuse_signs(table, name)
-            columns[name] = read_numbers(table, name, units=MILLIMETRES, required=False, empty_words=absent)
-            outside = ~columns[name].is_between(least, THICKEST_MM)
-            table.reject(outside, name, lambda cell: Message("readings_file.not_millimetres", cell=cell))
-    return columns
-
-
-def _refuse_signs(table: Table, name: str) -> None:
-    """A heading is matched without its punctuation, so a per cent or inch sign would pass for millimetres."""
-    heading = unicodedata.normalize("NFKC", table.headings[name] + " " + table.units.get(name, "")).strip()
-    if re.search('[%"′]', heading):
-        raise InvalidInput(Message("readings_file.other_unit"), column=table.headings[name])
+def _dated(table: Table, rows: pl.DataFrame, is_timeless: pl.Series) -> pl.DataFrame:
+    """A reading with neither a date nor an age takes the option `date`."""
+    if table.options.date:
+        return rows.with_columns(date=pl.when(is_timeless).then(table.options.date).otherwise("date"))
+    heading = table.headings.get("date", table.headings.get("age_years"))
+    if heading is None and is_timeless.any():
+        raise InvalidInput(Message("readings_file.no_time_column"))
+    table.ledger.reject(is_timeless, Message("readings_file.no_time"), heading)
+    return rows

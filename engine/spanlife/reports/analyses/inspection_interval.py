@@ -17,6 +17,8 @@ from spanlife.reports.source import FinishedJob, Json
 
 _COST_RANGE = 3
 """The cost chart ends at this multiple of the optimum's cost, or else its dip could not be seen."""
+_LEAST_WORTH = 0.001
+"""Of a reading that is listed, as a share of the most valuable one."""
 _ROUND_INTERVALS = {*range(1, 11), 12, 15, 20, 25, 30, 40, 50, 75, 100}
 
 
@@ -253,7 +255,7 @@ def _measuring_table(job: FinishedJob, say: Language) -> Table:
             Column("renewal_probability", say("Chance of that", "その確率"), percent),
             Column("renew_if_unmeasured", say("Renew if not measured", "測定しない場合は更新")),
         ],
-        rows[:TOP_BARS],
+        [row for row in rows[:TOP_BARS] if row["benefit"] >= _LEAST_WORTH * rows[0]["benefit"]],
         "members_to_measure" if rows else None,
         say(
             "A reading taken now pays by showing whether to renew the member before the first inspection. "
