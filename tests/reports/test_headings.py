@@ -14,7 +14,7 @@ def test_every_table_and_column_has_a_japanese_name():
     for (analysis, table), declared in declared_tables().items():
         headings = Headings("ja", analysis)
         missing |= {f"sheets.{table}"} if headings.sheet(table) == table else set()
-        columns = [name.replace("*", "X") for name in declared.columns]
+        columns = [name.replace("*", "X") for name in declared.columns if name != "*"]
         shown = headings.columns(table, columns)
         missing |= {
             f"{table}.{name}" for name, heading in zip(columns, shown, strict=True) if name.split("_")[0] in heading
