@@ -1,6 +1,7 @@
 """Appends a file of inspections to a dataset, of which it holds only a little in memory at a time."""
 
 from collections.abc import Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import polars as pl
 
@@ -39,12 +40,14 @@ def append_records(previous: LayeredDataset, added: Dataset) -> LayeredDataset:
     added, contested = identities.as_stored(stored, earlier, added)
     assert added.assets is not None
     rated = earlier["asset_id"].filter(earlier["rated"])
-    table, rows, unlike = _aligned(stored, _with_stored_years(stored, added), KNOWN_NAMES, rated)
-    rows = _in_order(rows)
-    table, before = table.updated(rows, watched="rating")
+    with ThreadPoolExecutor(1) as beside:  # Polars spreads lots as small as these over its threads poorly.
+        endings = beside.submit(_endings, previous.tables.get("endings"), added)
+        others = beside.submit(_roster, roster, previous.tables.get("numbers"), earlier, added.assets, deleted)
+        table, rows, unlike = _aligned(stored, _with_stored_years(stored, added), KNOWN_NAMES, rated)
+        rows = _in_order(rows)
+        table, before = table.updated(rows, watched="rating")
     limits.DATASET_ROWS.check(table.height)
-    tables = {"rows": table, **_endings(previous.tables.get("endings"), added)}
-    tables |= _roster(roster, previous.tables.get("numbers"), earlier, added.assets, deleted)
+    tables = {"rows": table, **endings.result(), **others.result()}
 
     warnings = [*added.report.warnings, *contested, *unlike, *_corrections(rows, before)]
     warnings += _unrelated(earlier, added.assets)

@@ -89,7 +89,7 @@ class StoredTables(Mapping[str, LayeredTable]):
         key, defaults = key_and_defaults(self._report, name)
         return LayeredTable(
             key,
-            pl.Schema(pl.read_parquet_schema(layers[-1].content(0))),
+            layers[-1].schema(),
             tuple(layer.pieces(pieces[layer.owner]) for layer in layers),
             tuple(Run(*run) for run in self._rows[name].runs),
             defaults,
@@ -102,6 +102,7 @@ class _StoredLayer:
     owner: int
     name: str
     _fetched: tuple[int, bytes] = (-1, b"")
+    _schema: pl.Schema | None = None
 
     def pieces(self, index: list[tuple[int, str, str]]) -> Layer:
         pieces, start = [], 0
@@ -110,7 +111,13 @@ class _StoredLayer:
             start += rows
         return tuple(pieces)
 
-    def content(self, start: int) -> bytes:
+    def schema(self, start: int = 0) -> pl.Schema:
+        """All its parts have the same, so `start` may name whichever is wanted anyway."""
+        if self._schema is None:
+            self._schema = pl.Schema(pl.read_parquet_schema(self._content(start)))
+        return self._schema
+
+    def _content(self, start: int) -> bytes:
         if self._fetched[0] != start:
             query = sa.select(dataset_parts.c.content).filter_by(version_id=self.owner, name=self.name, start=start)
             with self.database.read() as connection:
@@ -121,10 +128,9 @@ class _StoredLayer:
         return self._fetched[1]
 
     def _read(self, start: int, columns: Sequence[str]) -> pl.DataFrame:
-        content = self.content(start)
         # By position, since Polars would take a name such as `*` for a pattern.
-        places = [place for place, name in enumerate(pl.read_parquet_schema(content)) if name in columns]
-        return pl.read_parquet(content, columns=places)
+        places = [place for place, name in enumerate(self.schema(start)) if name in columns]
+        return pl.read_parquet(self._content(start), columns=places)
 
 
 def pack(dataset: LayeredDataset, previous: StoredTables | None) -> list[PackedTable]:
@@ -141,7 +147,7 @@ def _pack(name: str, table: LayeredTable, previous: StoredTables | None) -> Pack
     pieces, parts, start = [], [], 0
     for rows in table.top_merged(count):
         buffer = io.BytesIO()
-        rows.rechunk().write_parquet(buffer, statistics=False)
+        rows.rechunk().write_parquet(buffer, compression_level=1, statistics=False)
         pieces.append((rows.height, *id_range(rows, table.key)))
         parts.append(Part(name, start, buffer.getvalue()))
         start += rows.height
