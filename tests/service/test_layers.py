@@ -97,6 +97,13 @@ def test_an_append_stores_only_what_is_new(database, tmp_path):
     assert list(map(layers.rows_in, get_version(database, "d").tables(database)["rows"].layers)) == [30_000, 30, 1]
 
 
+def test_an_append_says_when_the_whole_has_outgrown_a_jobs_memory(database, tmp_path):
+    first = store(database, tmp_path, "d", stock(range(20_000)), job_memory_mb=3)
+    both = store(database, tmp_path, "d", stock(range(20_000), 2022), append=True, job_memory_mb=3)
+
+    assert [[each.code for each in version.warnings] for version in (first, both)] == [[], ["large_dataset"]]
+
+
 def test_many_appends_leave_few_layers_and_deleting_their_versions_frees_the_rest(database, tmp_path):
     store(database, tmp_path, "d", stock(range(100)))
     for number in range(17):

@@ -84,9 +84,9 @@ class InProcess:
         return function(*arguments, None)
 
 
-def store(database, folder, name, content, kind="inspections", *, append=False):
+def store(database, folder, name, content, kind="inspections", *, append=False, **more):
     from spanlife_service.datasets.upload import Upload, store_upload
 
     (file := folder / "upload").write_bytes(content)
-    upload = Upload(name, file, hashlib.sha256(content).hexdigest(), kind, ReadOptions(), append, None)
+    upload = Upload(name, file, hashlib.sha256(content).hexdigest(), kind, ReadOptions(), append, None, **more)
     return store_upload(database, upload, InProcess())[0]

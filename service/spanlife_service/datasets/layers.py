@@ -21,6 +21,7 @@ from spanlife_service.store.database import Database
 from spanlife_service.store.parts import Part, Stored
 from spanlife_service.store.tables import dataset_parts, dataset_tables
 
+_PEAK_OVER_LOADED = 1.5
 _GROWTH = 8
 """Layers are merged once the result would be this many times the largest. So a row is seldom stored again, and a
 table has a few dozen layers at most."""
@@ -131,6 +132,12 @@ class _StoredLayer:
         # By position, since Polars would take a name such as `*` for a pattern.
         places = [place for place, name in enumerate(self.schema(start)) if name in columns]
         return pl.read_parquet(self._content(start), columns=places)
+
+
+def loading_mb(table: LayeredTable) -> int:
+    """Roughly the peak. Polars keeps 16 bytes for a text and 8 for a number, and joining pieces up takes more."""
+    row_bytes = sum(16 if dtype == pl.String else 8 for dtype in table.schema.values())
+    return round(_PEAK_OVER_LOADED * table.height * row_bytes / 2**20)
 
 
 def pack(dataset: LayeredDataset, previous: StoredTables | None) -> list[PackedTable]:

@@ -128,7 +128,7 @@ async def _store(
         if form := await run_in_threadpool(read_form, file, request.headers.get("content-type", "")):
             file, sha256, query = form.file, form.sha256, _with_fields(query, form.fields)
         options = ReadOptions.model_validate(query.model_dump(exclude={"kind"}))
-        upload = Upload(name, file, sha256, query.kind, options, append, if_match, key)
+        upload = Upload(name, file, sha256, query.kind, options, append, if_match, key, service.settings.job_memory_mb)
         version, is_new = await service.readers.use(partial(store_upload, service.database, upload))
     return _version_response(version, 201 if is_new else 200)
 

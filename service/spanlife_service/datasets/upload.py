@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,6 +37,7 @@ class Upload:
     append: bool
     if_match: str | None
     idempotency_key: str | None = None
+    job_memory_mb: float = math.inf
 
     @property
     def fingerprint(self) -> str:
@@ -130,7 +132,7 @@ def _repeats(upload: Upload, latest: StoredVersion) -> bool:
 def _read(url: str, upload: Upload, kind: Kind, previous: StoredVersion | None, _: Progress) -> _Read:
     """Runs in the sandbox."""
     from spanlife.readers.layered import LayeredDataset
-    from spanlife_service.datasets.layers import pack
+    from spanlife_service.datasets.layers import loading_mb, pack
 
     content, below = upload.file.read_bytes(), previous.tables(shared_database(url)) if previous else None
     with ThreadPoolExecutor(1) as beside:
@@ -141,6 +143,8 @@ def _read(url: str, upload: Upload, kind: Kind, previous: StoredVersion | None, 
     del added
     if previous and previous.about.options.missing and not upload.options.missing:
         dataset.report.warnings.append(warning("options_differ"))
+    if (needed := loading_mb(dataset.tables["rows"])) > upload.job_memory_mb:
+        dataset.report.warnings.append(warning("large_dataset", needed=needed, limit=upload.job_memory_mb))
     return _Read(dataset.report, dataset.sha256, original.result(), pack(dataset, below))
 
 
