@@ -40,11 +40,12 @@ class _Series:
             "annual_probability": self.annual[row].tolist() if with_series else None,
         }
 
-    def totals(self, names: pl.DataFrame) -> pl.DataFrame:
+    def totals(self, names: pl.DataFrame, **others: pl.Series | Floats) -> pl.DataFrame:
         return names.with_columns(
             probability=self.cumulative[:, -1],
             expected_loss=self.cumulative_loss[:, -1],
             first_year_probability=self.annual[:, 0],
+            **others,
             expected_loss_every_event=self.every_event_loss,
         )
 
@@ -137,11 +138,12 @@ class _Assessment:
         ]
         of_states = dict.fromkeys(("bridge_id", "element", "damage_state"), pl.String)
         return {
-            "bridges": self.bridges.totals(of_bridges).with_columns(
+            "bridges": self.bridges.totals(
+                of_bridges,
                 site=pl.Series([bridge.site for bridge in bridges], dtype=pl.String),
                 site_distance_km=pl.Series([bridge.site_distance_km for bridge in bridges], dtype=pl.Float64),
             ),
-            "elements": self.elements.totals(of_elements).with_columns(damage_cost=self.costs),
+            "elements": self.elements.totals(of_elements, damage_cost=self.costs),
             "damage_states": pl.DataFrame(
                 states, {**of_states, **dict.fromkeys(_STATE_FIGURES, pl.Float64)}, orient="row"
             ),

@@ -24,8 +24,6 @@ class IntervalOutcome(Output):
 
     interval_years: int
     """The years between inspections."""
-    first_inspection_years: int | None = None
-    """The year of the first one. Null in what release 0.1 stored, where it is the interval."""
     initial_cost: float
     """As given."""
     inspection_cost: float
@@ -48,6 +46,8 @@ class IntervalOutcome(Output):
     """True when no limit was given."""
     risk_cost_by_load: dict[str, float]
     """The parts of `risk_cost`."""
+    first_inspection_years: int | None = None
+    """The year of the first inspection. Null in what release 0.1 stored, where it is the interval."""
 
 
 class RiskInYear(Output):

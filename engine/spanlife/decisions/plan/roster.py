@@ -85,7 +85,8 @@ class Roster:
             schema={"reason": pl.String, "column": pl.String},
             orient="row",
         )
-        return self._listed(bridges).hstack(reasons[first])
+        listed = self._listed(bridges)  # The reason stays where release 0.1 had it.
+        return listed[:, :3].hstack(reasons[first]).hstack(listed[:, 3:])
 
     def retired(self) -> pl.DataFrame:
         return self._listed(np.flatnonzero(self._retired))
