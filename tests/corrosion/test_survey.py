@@ -97,6 +97,13 @@ def test_a_survey_with_no_loss_at_all_is_doubted(found):
     )
 
 
+def test_a_member_that_is_measured_past_its_limit_is_named():
+    assert (
+        warned(life(GROUP, [PLATE], readings=[reading(30, loss_mm=4.9)]), "reading_past_limit")["severity"] == "action"
+    )
+    assert "reading_past_limit" not in codes(life(GROUP, [PLATE], readings=[reading(30, loss_mm=4.7)]))
+
+
 def test_appended_files_act_as_rows():
     first = b"Member,Date,Year built,Remaining thickness (mm)\nm,2010-07-01,1990,15.1\n"
     second = "部材番号,測定日,判定区分\nm,2019/07/01,B\n".encode("cp932")

@@ -35,10 +35,10 @@ def run_blocks(page, language, service, folder):
 @pytest.mark.parametrize(
     ("page", "language", "printed"),
     [
-        ("integration.md", "bash", '"optimal_interval_years": 3'),
-        ("integration.md", "python", "httpx: 3 years\nclient: 3 years"),
+        ("integration.md", "bash", '"optimal_interval_years": 11'),
+        ("integration.md", "python", "httpx: 11 years\nclient: 11 years"),
         ("library.md", "bash", "total_cost"),
-        ("library.md", "python", "3 years"),
+        ("library.md", "python", "11 years"),
         ("stock-model.md", "python", "upper_bound"),
         ("nightly.md", "bash", "dataset 'chords' went from version 1 to 2"),
     ],

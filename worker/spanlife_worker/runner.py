@@ -21,7 +21,14 @@ from spanlife_worker.compute import compute
 
 logger = logging.getLogger(__name__)
 
-_PRELOAD = ("spanlife_worker.compute", "polars", "scipy.linalg", "scipy.optimize", "scipy.special")
+_PRELOAD = (
+    "spanlife_worker.compute",
+    "polars",
+    "scipy.linalg",
+    "scipy.optimize",
+    "scipy.special",
+    "spanlife.decisions.interval.study",  # The main job is shorter than its own imports.
+)
 _RENEW_SECONDS = 0.5
 _RECORD_SECONDS = 300
 _NEARLY_DONE = 0.999

@@ -147,4 +147,6 @@ def _same(old: Figure, new: Figure) -> bool:
 
 
 def _shown(value: Figure) -> str:
-    return "none" if value is None else f"{value:,.7g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:,.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:,.7g}"
+    return "none" if value is None else str(value)

@@ -81,6 +81,8 @@ class Updates:
 
     def warnings(self) -> Iterator[Notice]:
         own = self.model.laws.own
+        if names := [member.member_id for member in self.model.seen_members if self._reads_past_limit(member)]:
+            yield warning("reading_past_limit", names=names)
         if names := [name for name, model in own.items() if model.beyond_paths]:
             yield warning("reading_beyond_paths", names=names)
         if names := [name for name, model in own.items() if model.rating_set_aside]:
@@ -94,6 +96,10 @@ class Updates:
         least = min(FEW_SAMPLES, self.model.request.samples / 2)
         if names := [name for name, model in own.items() if (model.effective_samples or least) < least]:
             yield warning("few_samples_fit", names=names, least=least)
+
+    def _reads_past_limit(self, member: CorrodingMember) -> bool:
+        losses = [each.loss_mm for each in self.model.observations[member.member_id] if each.loss_mm is not None]
+        return bool(losses and member.limits) and max(losses) >= min(member.limits.values()) * member.thickness_mm
 
     def _misfits(self, name: str) -> list[float]:
         """How far each measurement lies above the member's own median loss, in the readings' standard deviations."""
