@@ -89,10 +89,11 @@ def gains(files: list[str]) -> None:
         }
         result = spanlife.run("repair-programme", request, datasets={"stock": data}).result
         _, worst_first, by_ratio = result["comparisons"]
+        poor = ", ".join(f"{each['poor_deck_area_share']:.1%}" for each in result["comparisons"])
         report(
             f"Repair programme, {result['summary']['assets']:,} bridges, starter costs, ${millions} million a year",
             f"{worst_first['gain']:.1%} more benefit than worst-first, {by_ratio['gain']:.1%} more than the "
-            f"benefit-cost ranking; gap {result['gap']:.3%}",
+            f"benefit-cost ranking; gap {result['gap']:.3%}; poor deck area after 10 years {poor}",
         )
 
 

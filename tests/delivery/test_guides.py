@@ -37,6 +37,7 @@ def run_blocks(page, language, service, folder):
     [
         ("integration.md", "bash", '"optimal_interval_years": 11'),
         ("integration.md", "python", "httpx: 11 years\nclient: 11 years"),
+        ("guide-repairs.md", "bash", '"beyond_money": 0'),
         ("library.md", "bash", "total_cost"),
         ("library.md", "python", "11 years"),
         ("stock-model.md", "python", "upper_bound"),
