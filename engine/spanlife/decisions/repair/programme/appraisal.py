@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,11 +18,15 @@ from spanlife.decisions.repair.terms import Terms
 from spanlife.decisions.repair.treatments import WORST
 
 _NOISE = 1e-12
+_NARROW = {"bridge": np.int32, "year": np.int16, "work": np.int16}
 
 
 @dataclass(frozen=True)
 class Options:
-    """In order of bridge. It leaves out what `when` or `where` forbids, and what would do no good."""
+    """In order of bridge. It leaves out what `when` or `where` forbids, and what would do no good.
+
+    A national stock has some ten million, so whole numbers are held in fewer bytes than their annotations say.
+    """
 
     bridge: Ints
     """Its place in the stock."""
@@ -67,7 +72,9 @@ class Appraiser:
 
     def appraise(self, progress: Progress) -> Appraisal:
         bridges, done, no_work_cost = np.flatnonzero(self._roster.planned), 0, 0.0
-        treatable, helpful, parts = np.zeros(self._roster.stock.size, dtype=bool), set(), []
+        treatable, helpful = np.zeros(self._roster.stock.size, dtype=bool), set()
+        most, count = len(bridges) * len(self._terms.works) * self._request.programme_years, 0
+        columns: dict[str, NDArray[Any]] = {}
         for rows, outlook in outlooks(self._roster, bridges, self._request.appraisal_years):
             progress(done / len(bridges))
             done += len(rows)
@@ -79,9 +86,17 @@ class Appraiser:
             is_useful = is_wanted | (options.benefit > 0)
             helpful.update(np.unique(options.work[saves | is_wanted]).tolist())
             treatable[options.bridge] = True
-            parts.append({name: column[is_useful] for name, column in vars(options).items()})
-        order = np.argsort(np.concatenate([part["bridge"] for part in parts]), kind="stable")
-        options = Options(**{name: np.concatenate([part.pop(name) for part in parts])[order] for name in [*parts[0]]})
+            # Room that is never written to takes no memory, whereas many small parts would not give theirs back.
+            columns = columns or {
+                name: np.empty(most, _NARROW.get(name, own.dtype)) for name, own in vars(options).items()
+            }
+            first, count = count, count + int(is_useful.sum())
+            for name, own in vars(options).items():
+                columns[name][first:count] = own[is_useful]
+        order = np.argsort(columns["bridge"][:count], kind="stable")
+        if not self._target_year:
+            columns["poor_avoided"] = np.broadcast_to(np.float32(0), count)
+        options = Options(**{name: columns.pop(name)[order] for name in [*columns]})
         barred = self._duties.is_barred(options.bridge, options.year, options.work)
         return Appraisal(options, barred, no_work_cost, treatable, helpful)
 

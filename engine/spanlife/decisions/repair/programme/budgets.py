@@ -32,7 +32,7 @@ class Budgets:
         self.given: Floats = np.array([np.broadcast_to(own or 0.0, request.programme_years) for own in amounts], float)
         totals = self.given.sum(axis=1)
         self.shares: Floats = totals / totals.sum() if totals.any() else np.full(len(totals), 1 / len(totals))
-        self.purse: Indices = self.group[options.bridge] * request.programme_years + options.year
+        self.purse: Indices = (self.group[options.bridge] * request.programme_years + options.year).astype(np.int16)
         """Of each option: its place in the flattened amounts."""
         self.committed = self.spent(np.flatnonzero(options.committed))
 

@@ -51,9 +51,8 @@ class Chooser:
 
     def best(self, amounts: Floats, effort: Effort, *starts: Indices, previous: Previous | None = None) -> Choice:
         """Groups are solved one by one, unless a target ties them together."""
-        options, budgets, deadline = self._options, self._budgets, time.monotonic() + effort.seconds
-        groups = budgets.group[options.bridge[self._open]] * (self._target is None)
-        parts = sorted((self._open[groups == group] for group in np.unique(groups)), key=len)
+        options, deadline = self._options, time.monotonic() + effort.seconds
+        parts = self._parts()
         chosen, prices, timed_out = [self._committed], np.zeros(amounts.size), False
         bound, most = options.benefit[self._committed].sum(), options.meets_deadline[self._committed].sum()
         for done, part in enumerate(parts):
@@ -104,6 +103,13 @@ class Chooser:
         self._witnesses += [least.chosen] if least else []
         return least
 
+    def _parts(self) -> list[Indices]:
+        """The open options of each group, the fewest first."""
+        if self._target is not None or len(self._budgets.shares) == 1:
+            return [self._open] if len(self._open) else []
+        groups = self._budgets.group[self._options.bridge[self._open]]
+        return sorted((self._open[groups == group] for group in np.unique(groups)), key=len)
+
     def _ample(self, part: Indices) -> float:
         """A constant budget that pays for any programme."""
         dearest = np.zeros(self._budgets.group.shape)
@@ -127,7 +133,8 @@ class Chooser:
         """Also the floors that it keeps, and a bound on the deadlines that can be met."""
         deadline, early = time.monotonic() + effort.seconds, replace(effort, seconds=effort.seconds / 3, tolerance=0)
         start, most_met = NOTHING, 0
-        if (marked := self._options.meets_deadline[part].astype(float)).any():
+        if (meets := self._options.meets_deadline[part]).any():
+            marked = meets.astype(float)
             found = best_programme(replace(problem, gains=marked), early, *starts)
             start, most_met = found.chosen[marked[found.chosen] > 0], int(found.upper_bound + 1e-6)
             problem = replace(problem, floors=(Floor(marked, len(start)),) if len(start) else ())

@@ -60,7 +60,7 @@ class Reasons:
                 "asset_id": about["asset_id"],
                 **figures.select(_ALTERNATIVE).to_dict(),
                 "reason": reason,
-                "calendar_year": options.year[chosen] + self._roster.stock.as_of.year,
+                "calendar_year": options.year[chosen].astype(np.int64) + self._roster.stock.as_of.year,
                 **figures.drop(_ALTERNATIVE).to_dict(),
                 "probability_poor": options.chance_poor[chosen].astype(float).round(6).clip(0, 1),
                 "state_after": pl.Series(self._terms.labels).gather(after),
@@ -177,7 +177,7 @@ class Reasons:
         options, known = self._options, chosen[chosen != NONE]
         table = pl.DataFrame(
             {
-                "year": options.year[known] + 1,
+                "year": options.year[known].astype(np.int64) + 1,
                 "treatment": pl.Series([work.name for work in self._terms.works]).gather(options.work[known]),
                 "cost": options.cost[known],
                 "benefit": options.benefit[known],
