@@ -76,6 +76,13 @@ def test_a_zero_in_a_column_does_not_make_a_project_free(field):
     assert "1 ('b')" in warned(outcome, "treatment_unpriced")
 
 
+def test_a_closed_bridge_that_gets_a_project_is_named():
+    rows = [*bridge("shut", "IV", status="closed"), *bridge("open", "IV", status="open")]
+
+    assert "1 ('shut')" in warned(programme(rows), "closed_treated")
+    assert not warned(programme(rows, retired=["shut"]), "closed_treated")
+
+
 def test_a_worse_state_that_costs_less_is_named():
     assert "'IV'" in warned(programme(ROWS, condition_cost={"III": 9}), "condition_cost_falls")
     assert not warned(programme(ROWS), "condition_cost_falls")

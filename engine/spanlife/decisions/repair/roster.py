@@ -63,6 +63,10 @@ class Roster:
     def uncertain(self) -> Flags:
         return np.asarray(np.any([c.uncertain & c.ratings.rated for c in self.components], axis=0))
 
+    @cached_property
+    def closed(self) -> Flags:
+        return descriptions(self.stock)["closed"].fill_null(False).to_numpy()
+
     def amounts(self, given: float | ValueFromColumn) -> Floats:
         """NaN where a bridge has none that can serve."""
         if isinstance(given, ValueFromColumn):

@@ -1,6 +1,6 @@
 """The words and the parts that the reports on a repair policy and a repair programme share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from spanlife.reports.blocks import Column, Fact, Table, discounting
@@ -65,7 +65,7 @@ class Words:
             Column("rating", say("Rating", "判定")),
         ]
 
-    def bridge_rows(self, table: str, most: int) -> list[Json]:
+    def bridge_rows(self, table: str, most: int) -> Sequence[Json]:
         """Long names share the column of IDs, as a column of their own would be a word wide."""
         rows = self.job.rows(table, most) if table in self.job.result["tables"] else []
         if all(len(row["name"] or "") <= _SHORT_NAME for row in rows):

@@ -27,6 +27,8 @@ def programme_warnings(
         yield warning("poor_left_out", bridges=some_of(ids))
     if len(ids := tables["over_budget"]["asset_id"]):
         yield warning("project_over_budget", bridges=some_of(ids))
+    if len(ids := reasons.closed_treated):
+        yield warning("closed_treated", bridges=some_of(ids))
     if request.objective == "condition":
         dear = reasons.not_paying((1 + request.discount_rate) * (1 + request.inflation_rate))
         if dear.height:

@@ -82,6 +82,12 @@ class Reasons:
         bridges = np.flatnonzero((roster.severity >= self._terms.critical) & ~roster.retired & ~is_at_once)
         return roster.stock.ids.gather(bridges[np.argsort(-roster.severity[bridges], kind="stable")])
 
+    @property
+    def closed_treated(self) -> pl.Series:
+        """The IDs of closed bridges that get a project which the owner did not ask for."""
+        is_chosen = np.append(~self._options.committed, False)[self._project]
+        return self._roster.stock.ids.filter(self._roster.closed & is_chosen)
+
     def not_paying(self, yearly_factor: float) -> pl.DataFrame:
         """Projects that cost more than their benefit. For a deadline, only where another that meets it loses less."""
         options, chosen = self._options, self._choice.chosen
