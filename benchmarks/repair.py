@@ -86,6 +86,7 @@ def gains(files: list[str]) -> None:
             "inspections": {"dataset": "stock"},
             "as_of": data.rows["date"].max(),
             "budget_per_year": millions * 1e6,
+            "starter_deadlines": False,  # The rankings heed none.
         }
         result = spanlife.run("repair-programme", request, datasets={"stock": data}).result
         _, worst_first, by_ratio = result["comparisons"]

@@ -146,24 +146,35 @@ def test_a_bridge_that_left_the_inventory_gets_no_project():
     assert outcome.result["summary"]["retired"] == 2
 
 
-def nbi_stock(**changes):
+def nbi_stock(closed=(), **changes):
     rows = [
         {"asset_id": f"rated {rating}", "date": "2026-01-01", "rating": rating, "deck_area_m2": 100, "traffic": traffic}
         for rating, traffic in (("4", 9), ("3", 8), ("2", 2), ("0", 1))
     ]
+    rows = [row | {"status": "closed" if row["rating"] in closed else "open"} for row in rows]
     model = {"method": "hazards", "states": "nbi", "hazards": [0.1] * 5}
     request = {"inspections": rows, "components": {"bridge": model}, "as_of": "2026-01-01", "programme_years": 2}
     return spanlife.run("repair-programme", request | {"importance": {"column": "traffic"}} | changes)
 
 
 def test_a_critical_bridge_that_waits_is_named_and_a_deadline_on_its_rating_brings_it_forward():
-    waiting = nbi_stock(budget_per_year=600_000)
+    waiting = nbi_stock(budget_per_year=600_000, starter_deadlines=False)
     hastened = nbi_stock(budget_per_year=600_000, deadlines=[{"states": [2], "within_years": 1}])
 
     assert "2 ('rated 0', 'rated 2')" in warned(waiting, "critical_waiting")
     assert column(hastened, "projects", "year") == {"rated 0": 1, "rated 2": 1, "rated 3": 2, "rated 4": 2}
     assert not warned(hastened, "critical_waiting")
     assert not warned(hastened, "state_widened")
+
+
+def test_the_starter_treats_open_critical_bridges_first_and_says_so():
+    outcome = nbi_stock(closed=["0"], budget_per_year=300_000)
+
+    assert column(outcome, "projects", "year") == {"rated 2": 1, "rated 4": 2}
+    assert "1 ('rated 2')" in warned(outcome, "deadlines_assumed")
+    assert not warned(outcome, "critical_waiting")
+    assert "An open bridge rated 2 or less, within 1 year" in outcome.report()
+    assert nbi_stock(target={"poor_share": 0.9}).result["deadlines"] is None
 
 
 @pytest.mark.parametrize(("state", "due"), [("poor", 4), ("4", 4), ("3", 3), ("1", 1), ("5", 0)])

@@ -24,6 +24,8 @@ class Starter:
     policy_defaults: dict[str, Any]
     """For the fields of a repair policy's request."""
     typical_size: float
+    deadlines: dict[str, int]
+    """The years within which an open bridge with a rating is to be treated, as cost alone could make it wait."""
 
     @property
     def currency(self) -> str:
@@ -60,6 +62,7 @@ _NBI = Starter(
         ),
     },
     typical_size=600,
+    deadlines={"2": 1},
 )
 _JAPAN = Starter(
     name="japan",
@@ -85,5 +88,6 @@ _JAPAN = Starter(
         ),
     },
     typical_size=100,
+    deadlines={"IV": 1, "III": 5},
 )
 STARTERS: dict[str, Starter] = {starter.name: starter for starter in (_NBI, _JAPAN)}

@@ -161,6 +161,12 @@ def _definitions(words: Words) -> str:
     )
 
 
+def _ratings(words: Words, rating: str) -> str:
+    """A number that is no state lies inside one, and stands for the worse ratings there too."""
+    is_inside = rating.isdigit() and rating not in words.terms["states"] and "poor" in words.terms["states"]
+    return words.say(f"{rating} or less", f"{rating}以下") if is_inside else rating
+
+
 def _policy(words: Words) -> Iterator[Fact]:
     say, request, result = words.say, words.job.request, words.job.result
     years, start = say.years(request["programme_years"]), result["years"][0]["starts"]
@@ -180,14 +186,18 @@ def _policy(words: Words) -> Iterator[Fact]:
             "予算の範囲内で、工事費と健全度の悪化による損失の合計を最小にする",
         ),
     )
-    for deadline in request["deadlines"]:
-        states, within = say.listed(deadline["states"]), say.years(deadline["within_years"])
+    for deadline in result["deadlines"]["rules"] if result["deadlines"] else ():
+        states, within = (
+            say.listed(_ratings(words, state) for state in deadline["states"]),
+            say.years(deadline["within_years"]),
+        )
+        bridge = say("A bridge", "橋梁") if deadline["include_closed"] else say("An open bridge", "供用中の橋梁")
         since = say("the start", "計画開始") if deadline["counted_from"] == "as_of" else say("its inspection", "点検")
         yield (
-            say("Deadline", "措置期限"),
+            say("Deadline", "措置期限") if request["deadlines"] else say("Deadline (assumed)", "措置期限（仮定）"),
             say(
-                f"A bridge rated {states}, within {within} of {since}",
-                f"判定{states}の橋梁は{since}から{within}以内に措置する",
+                f"{bridge} rated {states}, within {within} of {since}",
+                f"判定{states}の{bridge}は{since}から{within}以内に措置する",
             ),
         )
     if target := request["target"]:

@@ -40,7 +40,7 @@ class Duties:
             passed = day_number(roster.stock.as_of) - roster.last_day if deadline.counted_from == "inspection" else 0
             last = np.maximum(np.ceil(deadline.within_years - passed / DAYS_A_YEAR).astype(np.int64) - 1, 0)
             applies = np.any([(roster.worst == state) & (roster.severity >= least) for state, least in spans], axis=0)
-            applies &= ~roster.retired
+            applies &= ~roster.retired & (deadline.include_closed or ~roster.closed)
             is_earlier = applies & ((self.last_year == NONE) | (last < self.last_year))
             self.last_year = np.where(is_earlier, last, self.last_year)
             self._better_than = np.where(applies, np.minimum(self._better_than, min(spans)[0]), self._better_than)

@@ -77,9 +77,10 @@ class Reasons:
 
     @property
     def critical_waiting(self) -> pl.Series:
-        """The IDs of bridges that need action at once and get none in year 1, the worst first."""
+        """The IDs of open bridges that need action at once and get none in year 1, the worst first."""
         roster, is_at_once = self._roster, np.append(self._options.year == 0, False)[self._project]
-        bridges = np.flatnonzero((roster.severity >= self._terms.critical) & ~roster.retired & ~is_at_once)
+        is_open = ~roster.retired & ~roster.closed
+        bridges = np.flatnonzero((roster.severity >= self._terms.critical) & is_open & ~is_at_once)
         return roster.stock.ids.gather(bridges[np.argsort(-roster.severity[bridges], kind="stable")])
 
     @property

@@ -129,9 +129,22 @@ class NeededBudget(Output):
     """No smaller constant budget can do it."""
 
 
+class DeadlineUsed(Output):
+    states: list[str]
+    """The ratings that it applies to."""
+    within_years: int
+    """The work must start before this many years have passed."""
+    counted_from: Literal["as_of", "inspection"]
+    """The start of the programme, or the bridge's last inspection."""
+    include_closed: bool
+    """Whether it also applies to closed bridges."""
+
+
 class DeadlineOutcome(NeededBudget):
     """The budget is for all the deadlines that money can meet."""
 
+    rules: list[DeadlineUsed]
+    """The request's own, or those that come with the starter treatments."""
     due: int
     """Bridges that have a deadline."""
     met: int
@@ -177,7 +190,7 @@ class RepairProgrammeResult(RepairResult):
     budget_curve: list[BudgetPoint]
     """The request's own budget and `compare_budgets`, from the smallest. Empty without those."""
     deadlines: DeadlineOutcome | None
-    """Null without `deadlines`."""
+    """Null without deadlines, given or assumed."""
     target: TargetOutcome | None
     """Null without a `target`."""
 

@@ -86,6 +86,8 @@ class Deadline(Input):
     """The work must start before this many years have passed."""
     counted_from: Literal["as_of", "inspection"] = "as_of"
     """From the start of the programme, or from the bridge's last inspection. One already past falls due in year 1."""
+    include_closed: bool = True
+    """Whether it also applies to bridges that the data say are closed."""
 
 
 class ConditionTarget(Input):
@@ -135,6 +137,11 @@ class RepairProgrammeRequest(RepairRequest):
     """An earlier programme, to be changed only where that matters. A schedule takes its last run's by default."""
     deadlines: Annotated[list[Deadline], Field(max_length=10)] = []
     """As many as can be are met, before any benefit is weighed. A bridge takes the earliest that applies to it."""
+    starter_deadlines: bool = True
+    """With starter treatments, and no `deadlines` or `target`: whether the worst open bridges get assumed deadlines.
+
+    They are 1 year for an NBI rating of 2 or less and for Japan's IV, and 5 years for Japan's III.
+    """
     target: ConditionTarget | None = None
     """The programme meets it if the budgets allow, after the deadlines."""
     compare_budgets: Annotated[list[Money], Field(max_length=12)] = []
@@ -199,6 +206,16 @@ class RepairProgrammeRequest(RepairRequest):
         self._check_columns(terms)
         self._check_projects(terms)
         return scope, terms
+
+    def assumed_deadlines(self, terms: Terms) -> list[Deadline]:
+        """A target has none, since they would raise the least budget that was asked for."""
+        if not (terms.starter and self.starter_deadlines) or self.deadlines or self.target:
+            return []
+        return [
+            Deadline(states=[rating], within_years=years, include_closed=False)
+            for rating, years in terms.starter.deadlines.items()
+            if years <= self.programme_years
+        ]
 
     def _check_columns(self, terms: Terms) -> None:
         for name in ("importance", "budget_per_year"):

@@ -30,6 +30,7 @@ from spanlife.decisions.repair.programme.result import (
     ComparedProgramme,
     ConditionInYear,
     DeadlineOutcome,
+    DeadlineUsed,
     PoorShares,
     ProgrammeSummary,
     ProgrammeYear,
@@ -58,8 +59,9 @@ def best_programme(request: RepairProgrammeRequest, progress: Progress) -> Repai
 class _Study:
     def __init__(self, request: RepairProgrammeRequest, progress: Progress) -> None:
         """Appraises every option."""
-        self.request = request
         self.scope, self.terms = scope, terms = request.scope()
+        self.assumed_deadlines = request.assumed_deadlines(terms)
+        self.request = request = request.model_copy(update={"deadlines": request.deadlines or self.assumed_deadlines})
         stock = stock_of(request, scope)
         components = list(modelled_components(request, scope, stock, part_of(progress, 0.05, 0.3)))
         amounts = {"size": size_of(request, terms), "importance": request.importance}
@@ -120,6 +122,7 @@ class _Study:
         conditions = {"no_work": self.forecaster.no_work, **conditions}
         deadlines = DeadlineOutcome(
             **_needed(for_deadlines),
+            rules=[DeadlineUsed(**rule.model_dump()) for rule in request.deadlines],
             due=self.duties.due.sum(),
             met=own["deadlines_met"] or 0,
             upper_bound=choice.most_deadlines,
@@ -207,6 +210,8 @@ class _Study:
 
     def _warnings(self) -> Iterator[Notice]:
         yield from (*self.terms.warnings, *self.duties.warnings(), *self.prices.warnings())
+        if self.assumed_deadlines and len(ids := self.roster.stock.ids.filter(self.duties.due)):
+            yield warning("deadlines_assumed", bridges=some_of(ids))
         yield from treatment_warnings(self.terms, self.appraisal.helpful, is_forecast=True)
         if len(ids := self.roster.stock.ids.filter(self.forecaster.beyond_repair)):
             yield warning("backlog_incomplete", bridges=some_of(ids))
