@@ -62,7 +62,7 @@ class PlateModel:
         """The most that the law allows, before noise."""
         if self.pace is None:
             return np.asarray(path_losses(self.paths, ages).max(axis=0))
-        return Paths(*self.paths).losses(self.pace.cells.upper[-1:], ages)[0]
+        return Paths(*self.paths).losses(self.pace.cells.upper[-1:], ages).ravel()
 
     def _draw(self, generator: np.random.Generator, count: int) -> tuple[Floats, Floats]:
         if self.alpha is not None:

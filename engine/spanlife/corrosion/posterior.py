@@ -46,7 +46,7 @@ class CellLoss:
         return self.cells.at_scores(pace_scores), np.zeros_like(noise_scores)
 
     def scenarios(self, ages: Floats) -> Scenarios:
-        cells = self.cells.split(4)
+        cells = self.cells.split(4)  # A scenario lies wholly on one side of a limit, so it must be finer than a cell.
         return Scenarios(cells.masses, self.paths.losses(cells.middles, ages))
 
 
@@ -87,7 +87,7 @@ class NoisyCellLoss:
         weights = np.bincount(strand, cells.masses)
         means = np.bincount(strand, cells.masses * cells.middles) / weights
         squares = (cells.middles - means[strand]) ** 2 + (cells.upper - cells.lower) ** 2 / 12
-        return weights, means, np.bincount(strand, cells.masses * squares) / weights
+        return np.asarray(weights, float), means, np.bincount(strand, cells.masses * squares) / weights
 
     def _strand_tails(self, loss_mm: float, ages: Floats) -> Floats:
         """[age, strand]. The pace's own scatter in a strand widens its noise, or a slight noise would leave steps."""

@@ -45,8 +45,10 @@ def _by_bayes(plate: PlateModel, evidence: Evidence) -> OwnModel | None:
     sampling = plate.sampling
     if plate.pace is not None:
         law = posterior(Paths(*plate.paths), plate.pace.cells, evidence)
-        if law is None or sampling is None:
-            return law and OwnModel(law, evidence)
+        if law is None:
+            return None
+        if sampling is None:
+            return OwnModel(law, evidence)
         return OwnModel(_sampled(law, sampling), evidence, effective_samples=sampling.samples)
     assert sampling is not None
     weighed = WeighedSamples(plate.paths, plate.pool, evidence)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -109,10 +110,11 @@ def truss_views(job: FinishedJob, say: Language) -> Iterator[Chart]:
 
 
 def _truss_view(job: FinishedJob, bars: pl.DataFrame, along: str, across: str, shape: float, say: Language) -> Chart:
-    def add(plot: Plot, chosen: pl.DataFrame, label: str, **look: object) -> None:
+    def add(plot: Plot, chosen: pl.DataFrame, label: str, **look: Any) -> None:
         if chosen.height:  # One broken line for each class keeps the file small.
             ends = (chosen.select(f"start_{axis}_m", f"end_{axis}_m", gap=math.nan) for axis in (along, across))
-            plot.line(*(each.to_numpy().ravel() for each in ends), label, solid_capstyle="round", **look)
+            x, y = (each.to_numpy().ravel() for each in ends)
+            plot.line(x, y, label, solid_capstyle="round", **look)
 
     def draw(plot: Plot) -> None:
         rest = bars

@@ -1,5 +1,7 @@
 """What the reports on corroding members say of their readings. A result of release 0.1 has none of these tables."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from spanlife.reports.blocks import TOP_ROWS, Chart, Column, Fact, Table
@@ -67,7 +69,7 @@ def member_fan(job: FinishedJob, update: Json, last_age: float, say: Language) -
     )
 
 
-def update_table(job: FinishedJob, rows: list[Json], say: Language) -> Table:
+def update_table(job: FinishedJob, rows: Sequence[Json], say: Language) -> Table:
     effect = [Column("risk_cost_change", say.term("figures", "risk_cost_change"))]
     return Table(
         say("What the readings changed", "測定値による予測の変化"),

@@ -51,7 +51,7 @@ class Pricing:
     def annual_risks(self, upkeep: Upkeep) -> Floats:
         """[load, year]"""
         if self.request.fault_tree is None:
-            return self.load_chances[:, None] * upkeep.any_past_limit()
+            return np.asarray(self.load_chances[:, None] * upkeep.any_past_limit())
         chances = enumerate(self.load_chances)
         return np.array([chance * self.tree.probability(upkeep.past_limit(load)) for load, chance in chances])
 

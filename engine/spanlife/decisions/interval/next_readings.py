@@ -40,7 +40,7 @@ class Reading:
         now = self.by_bin(self.losses_mm[0]) / self.bin_masses
         # A reading scatters more than the loss does, so the thresholds are spread out to match.
         scores = -special.ndtri(self.bin_masses.cumsum()[:-1].clip(max=1 - 1e-9))
-        median = self.losses_mm[0, min(np.searchsorted(tails, 0.5), len(tails) - 1)]
+        median = self.losses_mm[0, min(int(np.searchsorted(tails, 0.5)), len(tails) - 1)]
         self.thresholds_mm = median + np.sign(scores) * np.hypot((now[:-1] + now[1:]) / 2 - median, sd_mm * scores)
         self.reads_above = special.ndtr((now - self.thresholds_mm[:, None]) / sd_mm)
         """[threshold, bin]"""

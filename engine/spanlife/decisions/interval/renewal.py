@@ -89,7 +89,7 @@ class RenewalUpkeep(Upkeep):
         return _with_later_renewals(self.first_renewals, self.later.found[self.model.later_kind_of])
 
     def past_limit(self, load: int) -> Floats:
-        return self._past[self.model.track_of[load]]
+        return np.asarray(self._past[self.model.track_of[load]])
 
     def repair_cost(self, costs: IntervalCosts, discounts: Floats) -> float:
         inspections = self.timetable.columns

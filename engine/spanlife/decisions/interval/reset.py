@@ -73,7 +73,7 @@ class ResetUpkeep(Upkeep):
         since = self.years - self.first[:, None]
         columns = np.where(since >= 0, since % self.period[:, None], self.years)
         present, renewed = (rows.by_load[load][:, None] * width for rows in (curves.present, curves.renewed))
-        return curves.table.take(np.where((since >= 0)[class_of], renewed, present) + columns[class_of])
+        return np.asarray(curves.table.take(np.where((since >= 0)[class_of], renewed, present) + columns[class_of]))
 
     def any_past_limit(self) -> Floats:
         if self.model.hazards is None:

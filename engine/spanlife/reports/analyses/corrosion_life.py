@@ -1,6 +1,6 @@
 """The report of members' corrosion lives."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import polars as pl
 
@@ -78,7 +78,7 @@ def _member_charts(job: FinishedJob, governing: pl.DataFrame, say: Language) -> 
             yield _life_curves(job, member, loads, say)
 
 
-def _fans(job: FinishedJob, updates: list[Json], say: Language) -> Iterator[Chart]:
+def _fans(job: FinishedJob, updates: Sequence[Json], say: Language) -> Iterator[Chart]:
     """Of the members with readings that come to their limits soonest."""
     ages = {member["member_id"]: member["age_years"] for member in job.result["members"]}
     for update in updates[:_CHARTED_READINGS]:
