@@ -59,7 +59,7 @@ def test_the_interval_runs_from_an_empty_form(console, site, name):
     for label in ("Inspection cost", "Repair cost", "Reconstruction cost", "Discount rate", "Load live"):
         console.refuses(console.field(label), "Fill this in")
 
-    console.choose("Method", "Known yearly rates")
+    console.choose("Method", "Known yearly rates", "Group steel")
     typed = {"Yearly rates": "0,07 0,17", "Load live": "1", "Load a/b": "2", "Inspection cost": "４０"}
     typed |= {"Repair cost": "1,200", "Reconstruction cost": "5e4", "Discount rate": "0.03"}
     for label, text in (typed | {"Intervals to compare": "1-3, 10"}).items():
@@ -122,7 +122,7 @@ def test_a_generated_form_starts_from_the_apis_example_with_every_event_counted(
     assert_reopens_whole(console, analysis, job_id)
 
 
-BY_CLASS = {"column": "road_class", "values": {"a": 2, "b": 3}, "default": 1}
+BY_CLASS = {"column": "route", "values": {"a": 2, "b": 3}, "default": 1}
 RARE_SETTINGS = [
     (
         "inspection-plan",
@@ -132,7 +132,7 @@ RARE_SETTINGS = [
             "objective": {"type": "capacity", "inspections_per_year": 60, "importance": BY_CLASS},
             "limit_state": {"bridge": "III"},
             "states": [{"label": "I", "ratings": ["I"]}, "II", "III", "IV"],
-            "rules": [{"column": "material", "one_of": ["wood", True], "max_months": 24, "caps_missing": False}],
+            "rules": [{"column": "route", "one_of": ["wood", True], "max_months": 24, "caps_missing": False}],
             "components": {"bridge": {"method": "stock", "covariates": []}},
             "backtest": False,
         },
@@ -141,7 +141,7 @@ RARE_SETTINGS = [
     (
         "repair-programme",
         {
-            "budget_per_year": {"column": "road_class", "values": {"a": [1e6, 2e6], "b": 5e6}, "default": 0},
+            "budget_per_year": {"column": "route", "values": {"a": [1e6, 2e6], "b": 5e6}, "default": 0},
             "programme_years": 2,
             "target": {"poor_share": 0.1},
             "gap_tolerance": 0,
