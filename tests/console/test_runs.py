@@ -62,7 +62,7 @@ def test_a_plan_becomes_a_schedule_that_shows_what_changed(console, site, name):
     console.field("Allowed intervals, in months").fill("12,24,60")
     console.field("Date of the plan").fill("2023-12-01")
     console.page.get_by_text("Ratings and deterioration").click()
-    console.button("Add: Component model").click()
+    console.button("Add component model").click()
     console.field("Component name").fill("bridge")
     console.choose("Method", "Known yearly rates")
     console.field("Yearly rates").fill("0.06, -0.04, 0.015")

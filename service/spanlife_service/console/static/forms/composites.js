@@ -1,6 +1,6 @@
 // Fields made of fields. None drops any part of its starting value: what has no control is shown as JSON.
 
-import { actions, button, el, fill, hint } from "../dom.js";
+import { actions, button, el, fill, hint, prose } from "../dom.js";
 import { t } from "../language.js";
 import { json, labelled, refreshChoices, text } from "./controls.js";
 import { peek } from "./faults.js";
@@ -138,9 +138,9 @@ export const list =
       return json(options.title ?? noun, { hint: options.hint, wide: true, plain: true })(values);
     }
     const items = new Set();
-    const add = button(t("Add: {noun}", { noun }), () => focusIn(append().node), { class: "add" });
+    const add = button(t("Add {noun}", { noun: noun.toLowerCase() }), () => focusIn(append().node), { class: "add" });
     const end = actions(add);
-    const about = options.hint && hint(options.hint);
+    const about = options.hint && hint(prose(options.hint));
     const node = options.title ? group(options.title, about, end) : flat(about, end);
 
     function renumber() {
@@ -182,7 +182,7 @@ export const list =
 
 /**
  * An object whose keys the user gives: a `list` of a name, which is labelled `keyLabel`, and a value of `field`.
- * The option `key` holds the options of the name's control.
+ * The option `key` holds the options of the name's control, and `empty` is the value of an entry left empty.
  */
 export const named = (noun, keyLabel, field, options) => (object) => {
   const entries = Object.entries(object ?? {});
@@ -195,7 +195,7 @@ export const named = (noun, keyLabel, field, options) => (object) => {
     place.isAt(rows.node);
     const listed = place.child("(list)");
     const found = new Map();
-    for (const [index, { name, value = {} }] of (rows.read(listed) ?? []).entries()) {
+    for (const [index, { name, value = options?.empty ?? {} }] of (rows.read(listed) ?? []).entries()) {
       if (name && found.has(name)) listed.child(index).child("name").refuse(t("This is given above already."));
       listed.child(index).child("value").alsoAt(place.child(name));
       found.set(name, value);

@@ -1,5 +1,6 @@
 // The request for a deterioration fit.
 
+import { hint } from "../dom.js";
 import { t } from "../language.js";
 import { isObject, orElse, record, showingEmpty, variant } from "./composites.js";
 import { formsOf } from "./schema.js";
@@ -30,7 +31,7 @@ export function fitForm({ schema, fieldsOf, stock }) {
   };
   const about = t("Where the records rate several components, as an NBI file does, name the one to fit.");
   const sections = [
-    { title: t("Data and method"), about, keys: ["model"], after: [stock.status, whereToUpload()] },
+    { keys: ["model"], after: [hint(about), stock.status, whereToUpload()] },
     { title: t("Checks of the fit"), keys: ["holdout", "bootstrap", "sample_size"] },
   ];
   return { fields, sections };

@@ -1,6 +1,6 @@
 // Makes a field from a schema, so that every field of every request has a control.
 
-import { hint } from "../dom.js";
+import { hint, prose } from "../dom.js";
 import { t } from "../language.js";
 import {
   flat,
@@ -38,17 +38,7 @@ import { datasetField, jobField } from "./sources.js";
 /** More optional fields than this are folded away. */
 const MOST_SPARE = 2;
 /** Optional in the schema only because there is a choice between them, or because most data need none. */
-const NEVER_FOLDED = [
-  "counts",
-  "inspections",
-  "ages",
-  "component",
-  "states",
-  "hazard_curve",
-  "sources",
-  "deterioration",
-  "cov",
-];
+const NEVER_FOLDED = ["counts", "inspections", "ages", "component", "states", "cov"];
 const FIRST_METHODS = ["stock", "exponential_hazard", "aggregate", "job"];
 
 const isNumeric = (form) => form.type === "number" || form.type === "integer";
@@ -110,7 +100,7 @@ export function generator(stock) {
         if (constants) return constants.map((one) => fixed(one, choiceOf(one)));
         if (form.type === "boolean") return [fixed(true, t("Yes")), fixed(false, t("No"))];
         const isWhole = form.properties && !isBareReference(form);
-        const field = isWhole ? orElse({}, object(form)) : single(form, {}, label, { required: true });
+        const field = isWhole ? orElse({}, object(form)) : single(form, {}, label, { required: true, untitled: true });
         return { label: formName(form), fits: (value) => hasForm(value, form) && !isOfOther(value, form), field };
       });
     const isByTag = forms.every(tagOf);
@@ -151,7 +141,9 @@ export function generator(stock) {
     if (form.type === "string") return (form.format === "date" ? date : text)(label, options);
     if (form.type === "array" && form.items) return array(form, label, options);
     if (typeof form.additionalProperties !== "object") return json(label, { ...options, wide: true });
-    return named(nounOf(label), t("Name"), entry(form.additionalProperties), { title: label, hint: options.hint });
+    const empty = formsOf(form.additionalProperties).every((one) => one.type === "array") ? [] : undefined;
+    const value = entry(form.additionalProperties, { required: !empty, plain: true });
+    return named(nounOf(label), t("Name"), value, { ...heading(label, options), empty });
   }
 
   function array(form, label, options) {
@@ -164,13 +156,15 @@ export function generator(stock) {
     const isMatrix = items.every((one) => one.type === "array" && formsOf(one.items).every(isNumeric));
     if (isMatrix) return matrix(label, withHint(t("One row on each line.")));
     if (isFreeRows(form)) return json(label, { ...options, wide: true });
-    return list(nounOf(label), entry(form.items), { title: label, hint: options.hint });
+    return list(nounOf(label), entry(form.items, { required: true }), heading(label, options));
   }
 
   /** An entry of a list has its title already. */
-  function entry(schema) {
+  function entry(schema, options) {
     const [form, ...others] = formsOf(schema);
-    return form.properties && !others.length ? object(form) : fieldOf(schema, t("Value"), { required: true });
+    return form.properties && !others.length
+      ? object(form)
+      : fieldOf(schema, t("Value"), { ...options, untitled: true });
   }
 
   function object(form, { title, about, optional } = {}) {
@@ -179,13 +173,16 @@ export function generator(stock) {
       const fields = fieldsOf(form);
       if (form["x-kind"]) return referenceWithSettings(form, fields)(value);
       const inner = foldingSpare(form);
-      const layout = (...parts) => (title ? group(title, about && hint(about), inner(...parts)) : inner(...parts));
+      const layout = (...parts) =>
+        title ? group(title, about && hint(prose(about)), inner(...parts)) : inner(...parts);
       return record(fields, { title, layout, optional })(value);
     };
   }
 
   return { fieldsOf, property };
 }
+
+const heading = (label, { untitled, hint: about }) => ({ title: untitled ? undefined : label, hint: about });
 
 const fixed = (value, label) => ({ label, fits: (given) => given === value, field: constant(value) });
 
@@ -208,7 +205,9 @@ export const isProminent = (key, value, form) =>
 
 function foldingSpare(form) {
   return (nodes, others, value) => {
-    const keys = Object.keys(nodes).toSorted((a, b) => isOptional(a, form) - isOptional(b, form));
+    // Single controls come first, so that they share rows.
+    const order = (key) => 2 * !nodes[key].matches(".field") + isOptional(key, form);
+    const keys = Object.keys(nodes).toSorted((a, b) => order(a) - order(b));
     const spare = keys.filter((key) => !isProminent(key, value, form));
     const hidden = spare.length > MOST_SPARE ? spare : [];
     const fold = hidden.length > 0 && folded(t("More settings"), false, grid(hidden.map((key) => nodes[key])));

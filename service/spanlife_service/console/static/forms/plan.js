@@ -22,6 +22,7 @@ const regulation = variant(
   [
     tagged("name", "us_nbis", REGULATIONS.us_nbis, {
       assume_unrecorded_criteria: checkbox(t("I have checked the criteria that the files do not record"), {
+        wide: true,
         hint: t("Channel protection, permit loads and fatigue details. More bridges may then get 48 months."),
       }),
     }),

@@ -146,7 +146,7 @@ export function programmeForm(tools) {
   const sections = [
     {
       title: t("Stock and budget"),
-      keys: ["inspections", "as_of", "programme_years", "budget_per_year", "compare_budgets", "retire_missing"],
+      keys: ["inspections", "budget_per_year", "as_of", "programme_years", "compare_budgets", "retire_missing"],
       after: [stock.status, !Array.isArray(request.treatments) && hint(ASSUMED)],
     },
     { title: t("Aim, target and deadlines"), keys: ["objective", "target", "deadlines", "importance"], folded: true },

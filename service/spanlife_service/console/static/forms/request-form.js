@@ -4,10 +4,11 @@ import { card, el, hint } from "../dom.js";
 import { t } from "../language.js";
 import { grid, record } from "./composites.js";
 import { generator, isProminent } from "./generated.js";
-import { isSet, requestSchema } from "./schema.js";
+import { formsOf, isSet, requestSchema } from "./schema.js";
 import { stockFinder } from "./stock-fields.js";
 
 const REPORT = ["title", "currency"];
+const ALWAYS_SHOWN = ["sources", "hazard_curve", "deterioration", "programme", "readings"];
 
 const section = (title, open, ...children) =>
   el("details", { class: "card section", open }, el("summary", {}, title), ...children);
@@ -51,10 +52,14 @@ export function requestForm(analysis, written, request, tools) {
   return { ...form, discover: look };
 }
 
+/** The single values share a card, and each larger part has its own. */
 function byProminence(schema, request) {
-  const keys = Object.keys(schema.properties).filter(
-    (key) => !REPORT.includes(key) && isProminent(key, request, schema),
-  );
-  const isSimple = (key) => typeof request[key] !== "object";
-  return [{ title: t("Inputs"), keys: keys.toSorted((a, b) => isSimple(b) - isSimple(a)) }];
+  const isShown = (key) => !REPORT.includes(key) && (ALWAYS_SHOWN.includes(key) || isProminent(key, request, schema));
+  const keys = Object.keys(schema.properties).filter(isShown);
+  const isPart = (key) => formsOf(schema.properties[key]).some(holdsFields);
+  const singles = keys.filter((key) => !isPart(key));
+  const parts = keys.filter(isPart).map((key) => ({ keys: [key] }));
+  return singles.length ? [{ title: t("Inputs"), keys: singles }, ...parts] : parts;
 }
+
+const holdsFields = (form) => form.type === "object" || Boolean(form.items && formsOf(form.items).some(holdsFields));

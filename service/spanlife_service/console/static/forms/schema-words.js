@@ -35,7 +35,22 @@ const WORDS = {
 
 /** Where spelling out the name is not enough. */
 const LABELS = {
+  allowed_months: "Allowed intervals (months)",
   as_of: "Date",
+  restores: "What it restores",
+  when: "When it may be used",
+  where: "Bridges that qualify",
+  committed: "Pinned projects",
+  barred: "Barred projects",
+  previous: "Projects of an earlier programme",
+  must_treat: "Ratings that must be treated",
+  treat: "Treatment by rating",
+  ignore: "Covariates to ignore",
+  prior: "Fit to start from",
+  retire_missing: "Leave out bridges that are no longer listed",
+  caps_missing: "Also cap bridges with no value",
+  backtest: "Test the model on past inspections",
+  corroded_years: "Years of corrosion",
   asset_id: "Bridge ID",
   component: "Component",
   default: "For all others",
@@ -97,7 +112,11 @@ export const exampleWords = (name) => own(japanese.examples, name);
 const translated = (english) => own(japanese.hints, english) ?? english;
 
 /** What one entry of a list is called. */
-export const nounOf = (label) => label.replace(/ies$/, "y").replace(/(?<!s)s$/, "");
+export const nounOf = (label) =>
+  label
+    .replace(/ ?[(（].*/, "")
+    .replace(/ies$/, "y")
+    .replace(/(?<!s)s$/, "");
 
 export function hintOf(schema, { withDefault = true } = {}) {
   const usual = withDefault ? defaultOf(schema) : undefined;

@@ -57,7 +57,7 @@ export async function analysisView({ analysis, ...query }) {
 function build(analysis, address, start) {
   const { form: written, verb = t("Run|verb") } = CATALOGUE[analysis] ?? {};
   const [status, scheduleStatus, body] = [liveRegion(), liveRegion(), el("div")];
-  const label = text(t("Label for this run"), { hint: t("The list of runs shows it.") })(start.label);
+  const label = text(t("Label for this run"))(start.label);
   const when = nightlyFields(start.schedule);
   const keep = () => drafts.set(address, draft);
   let fields;
@@ -102,7 +102,7 @@ function build(analysis, address, start) {
     go(address);
   }
 
-  const runBar = (send) => el("div", { class: "card run-bar" }, label.node, actions(send));
+  const runBar = (send) => el("div", { class: "card run-bar" }, label.node, send);
   const running = form((send) => [body, runBar(send)], verb, status, run);
   running.addEventListener("input", keep);
   const nightly = el(
