@@ -130,7 +130,7 @@ export const titled = (title, field) => (value) => {
   return { ...inner, node: group(title, inner.node) };
 };
 
-/** Any number of values of `field`, each of which is called `noun`. Options: `title`, `hint`. */
+/** Any number of values of `field`, each of which is called `noun`. Options: `title`, `hint`, `arePairs`. */
 export const list =
   (noun, field, options = {}) =>
   (values = []) => {
@@ -161,6 +161,7 @@ export const list =
         add.focus();
       }
       item.node.classList.add("item");
+      item.node.classList.toggle("pair", Boolean(options.arePairs));
       item.node.append(remover);
       items.add(item);
       end.before(item.node);
@@ -190,7 +191,8 @@ export const named = (noun, keyLabel, field, options) => (object) => {
     return json(options?.title ?? noun, { hint: options?.hint, wide: true, plain: true })(object);
   }
   const entry = record({ name: text(keyLabel, { required: true, ...options?.key }), value: showingEmpty(field) });
-  const rows = list(noun, entry, options)(entries.map(([name, value]) => ({ name, value })));
+  const arePairs = field(undefined).node.matches(".field");
+  const rows = list(noun, entry, { ...options, arePairs })(entries.map(([name, value]) => ({ name, value })));
   function read(place) {
     place.isAt(rows.node);
     const listed = place.child("(list)");

@@ -1,6 +1,5 @@
 // The request for a deterioration fit.
 
-import { hint } from "../dom.js";
 import { t } from "../language.js";
 import { isObject, orElse, record, showingEmpty, variant } from "./composites.js";
 import { formsOf } from "./schema.js";
@@ -29,9 +28,8 @@ export function fitForm({ schema, fieldsOf, stock }) {
       t("How wide that uncertainty would be with other numbers of records."),
     ),
   };
-  const about = t("Where the records rate several components, as an NBI file does, name the one to fit.");
   const sections = [
-    { keys: ["model"], after: [hint(about), stock.status, whereToUpload()] },
+    { keys: ["model"], after: [stock.status, whereToUpload()] },
     { title: t("Checks of the fit"), keys: ["holdout", "bootstrap", "sample_size"] },
   ];
   return { fields, sections };

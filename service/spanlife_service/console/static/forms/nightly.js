@@ -99,7 +99,9 @@ export function nightlyFields({ name, cron, timezone, request } = {}) {
 export async function saveSchedule({ name, follows, ...when }, analysis, request, replaces) {
   const isTaken = name !== replaces && (await getAll("v1/schedules")).some((schedule) => schedule.name === name);
   if (isTaken && !confirm(t("Replace the schedule “{name}”?", { name }))) return false;
-  await send("PUT", url`v1/schedules/${name}`, { ...when, analysis, request: follows ? following(request) : request });
+  // Without `previous`, a repair programme keeps to the schedule's own last run.
+  const saved = follows ? { ...following(request), previous: undefined } : request;
+  await send("PUT", url`v1/schedules/${name}`, { ...when, analysis, request: saved });
   go("#/schedules", t("The schedule “{name}” is saved.", { name }));
   return true;
 }

@@ -2,11 +2,11 @@
 
 import { actions, button, hint } from "../dom.js";
 import { t } from "../language.js";
-import { isObject, list, named, record, showingEmpty, variant } from "./composites.js";
+import { flat, folded, grid, isObject, list, named, record, showingEmpty, variant } from "./composites.js";
 import { constant, isNumbers, json, lines, money, number, numbers, select, text, wholeNumbers } from "./controls.js";
 import { peek } from "./faults.js";
 import { formsOf } from "./schema.js";
-import { MODEL_SECTION, perBridge, stockFields } from "./stock-fields.js";
+import { MODEL_SECTION, fromColumn, perBridge, stockFields } from "./stock-fields.js";
 
 const required = true;
 const unless = (value) => t("If left empty: {value}.", { value });
@@ -17,13 +17,30 @@ const ASSUMED = t(
 
 const byRating = (noun, label, options) => named(noun, t("Worst rating"), money(label, { required }), options);
 
+const FIXED_COST = money(t("Fixed cost"), { hint: t("For each bridge, whatever its size.") });
+
+function unitCost(form, stock) {
+  const one = money(t("Cost for each unit of size"), { hint: t("Such as a square metre of deck.") });
+  const byState = byRating(t("Unit cost"), t("Cost"), { hint: t("A rating that is not listed costs nothing.") });
+  const kinds = [
+    { label: t("One number"), fits: Number.isFinite, field: one },
+    { label: t("One for each rating"), fits: (value) => isObject(value) && !value.column, field: byState },
+  ];
+  if (formsOf(form.properties.cost_per_unit).some((each) => each.properties?.column)) {
+    kinds.push({ label: t("From a column"), fits: isObject, field: fromColumn(stock) });
+  }
+  return variant(t("Unit cost"), kinds, { start: true });
+}
+
 function treatments({ schema, fieldsOf, stock }) {
   const [form] = formsOf(formsOf(schema.properties.treatments).find((one) => one.items).items);
   const component = (suggestion) => ({ suggest: () => [suggestion, ...stock.components()] });
-  const { name: _, restores: __, when: ___, ...prices } = fieldsOf(form);
-  const treatment = record({
+  const generated = fieldsOf(form);
+  const fields = {
+    ...generated,
     name: text(t("Name"), { required }),
-    ...prices,
+    cost_per_unit: unitCost(form, stock),
+    fixed_cost: (value) => (isObject(value) ? generated.fixed_cost : FIXED_COST)(value),
     restores: named(t("Effect"), t("Component"), text(t("Rating afterwards"), { required }), {
       title: t("What it restores"),
       hint: t("Name a component, or write “all” for every one."),
@@ -39,7 +56,12 @@ function treatments({ schema, fieldsOf, stock }) {
         key: component("worst"),
       },
     ),
-  });
+  };
+  function layout({ name, fixed_cost: fixed, cost_per_unit: perUnit, ...rules }, others, value) {
+    const fold = folded(t("What it does, and when"), !value.restores, grid(Object.values(rules)));
+    return flat(name, fixed, perUnit, fold, others);
+  }
+  const treatment = record(fields, { layout });
   const starters = Object.entries(STARTERS).map(([name, label]) => ({
     label,
     fits: (value) => value === name,

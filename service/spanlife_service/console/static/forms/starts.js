@@ -58,7 +58,10 @@ async function fromPlan(id) {
   const plan = withoutRepeatedStock(stored);
   const request = Object.fromEntries(OF_THE_STOCK.map((key) => [key, plan[key]]));
   // The law tells a plan that grades written 1 to 4 are Japan's. A programme has no law to tell it.
-  if (plan.regulation?.name === "japan") request.states ??= "japan";
+  if (plan.regulation?.name === "japan" && !plan.states) {
+    const source = plan.inspections.dataset && (await sourceOfDataset(plan.inspections.dataset).catch(() => null));
+    if (source?.scale !== "japan") request.states = "japan";
+  }
   const origin = t("The stock, its date and its models are those of the plan {run}.", { run: runLink(job) });
   return { request, origin };
 }

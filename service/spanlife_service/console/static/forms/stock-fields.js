@@ -46,9 +46,8 @@ export function stockFinder() {
 export const whereToUpload = () =>
   hint(t("To use other files, {link}.", { link: link("#/datasets", t("upload them under Data")) }));
 
-/** A number for all bridges, or for each from one of the stock's columns. */
-export function perBridge(label, about, stock, options) {
-  const fromColumn = record({
+export const fromColumn = (stock) =>
+  record({
     column: select(t("Column"), () => stock.columns().map((name) => [name, name]), { required }),
     factor: number(t("Multiplied by"), { hint: t("If left empty: {value}.", { value: 1 }) }),
     default: number(t("Fallback value"), {
@@ -58,9 +57,12 @@ export function perBridge(label, about, stock, options) {
       hint: t("For a column of classes, such as road types, give each class a number."),
     }),
   });
+
+/** A number for all bridges, or for each from one of the stock's columns. */
+export function perBridge(label, about, stock, options) {
   const kinds = [
     { label: t("The same for every bridge"), fits: Number.isFinite, field: number(label, { hint: about, ...options }) },
-    { label: t("From a column"), fits: isObject, field: fromColumn },
+    { label: t("From a column"), fits: isObject, field: fromColumn(stock) },
   ];
   return titled(label, variant(t("Given as"), kinds, { start: true, required }));
 }

@@ -105,6 +105,7 @@ function build(analysis, address, start) {
   const runBar = (send) => el("div", { class: "card run-bar" }, label.node, send);
   const running = form((send) => [body, runBar(send)], verb, status, run);
   running.addEventListener("input", keep);
+  running.addEventListener("click", (event) => event.target.matches("button[type=button]") && keep());
   const nightly = el(
     "details",
     { class: "card section", open: Boolean(start.schedule) },

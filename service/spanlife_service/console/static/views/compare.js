@@ -13,6 +13,7 @@ import { go } from "../navigation.js";
 
 const OFFERED = 100;
 const MOST_SETTINGS = 60;
+const LONG_LIST = 12;
 const SIDES = [t("Run A"), t("Run B")];
 
 async function load(id) {
@@ -34,6 +35,7 @@ export async function compareView({ a, b }) {
       notice("warning", t("These are runs of different analyses, so even figures of one name may not mean the same.")),
     card(t("Answers"), answers(first, second)),
     !isMixed && card(t("Settings that differ"), settings(first.request, second.request)),
+    sharedWarnings(first, second),
     ownWarnings(t("Warnings of run A only"), first, second),
     ownWarnings(t("Warnings of run B only"), second, first),
     chooser(items, first, second),
@@ -94,6 +96,7 @@ function differences(before, after, path = []) {
     (typeof value === "object" && !(Array.isArray(value) && value.some((part) => typeof part !== "object")));
   if (!isOpened(one) || !isOpened(other) || (isEmpty(one) && isEmpty(other))) return [[path, one, other]];
   const keys = Object.keys({ ...one, ...other });
+  if (keys.length > LONG_LIST && one?.length !== other?.length) return [[path, one, other]];
   const step = (key) => (Array.isArray(one ?? other) ? Number(key) + 1 : key);
   return keys.flatMap((key) => differences(one?.[key], other?.[key], [...path, step(key)]));
 }
@@ -102,7 +105,9 @@ function setting(value) {
   if (value === null) return t("Not given");
   if (isEmpty(value)) return t("None");
   if (Array.isArray(value))
-    return value.length > 12 ? tn(value.length, "{count} entry", "{count} entries") : value.map(setting).join("; ");
+    return value.length > LONG_LIST
+      ? tn(value.length, "{count} entry", "{count} entries")
+      : value.map(setting).join("; ");
   if (typeof value === "object") return JSON.stringify(value);
   // Settings are never rounded, or two that differ could look alike.
   return typeof value === "number"
@@ -122,8 +127,20 @@ function settings(before, after) {
   return [shown, rest > 0 && hint(tn(rest, "{count} more differs.", "{count} more differ."))];
 }
 
+function sharedWarnings(...runs) {
+  const [first, second] = runs.map(({ result }) => result.warnings);
+  const isShared = ({ code, severity }) => severity === "action" && second.some((other) => other.code === code);
+  const count = first.filter(isShared).length;
+  const advice = tn(
+    count,
+    "Both runs have {count} warning that needs action. Open a run to read it.",
+    "Both runs have {count} warnings that need action. Open a run to read them.",
+  );
+  return count > 0 && notice("warning", advice);
+}
+
 function ownWarnings(title, run, other) {
   const shared = new Set(other.result.warnings.map(({ code }) => code));
   const own = run.result.warnings.filter(({ code }) => !shared.has(code));
-  return own.length > 0 && card(title, warnings(own));
+  return own.length > 0 && card(title, el("div", { class: "untitled" }, warnings(own)));
 }

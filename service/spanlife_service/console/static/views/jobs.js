@@ -68,6 +68,7 @@ function runItem(job, isTicked) {
   const name = `${runName(job)} ${shortId(job.id)}`;
   const box = el("input", {
     type: "checkbox",
+    tabindex: 0,
     value: job.id,
     checked: isTicked,
     "aria-label": t("Tick: {name}", { name }),
