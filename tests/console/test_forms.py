@@ -8,8 +8,9 @@ from playwright.sync_api import expect
 
 from spanlife.analyses.registry import ANALYSES
 from spanlife_service.examples import all_examples
+from tests.console.driving import Console
 from tests.console.files import MARKUP, RECORDS, example_file
-from tests.deployment import ok
+from tests.deployment import Deployment, ok
 
 MEMBERS = f"member_id,group,thickness_mm,limit_live,limit_a/b\nchord,steel,19,0.3,0.25\n{MARKUP},steel,12,0.25,\n"
 WRITTEN = {
@@ -44,8 +45,23 @@ def assert_reopens_whole(console, analysis, job_id):
 
 
 @pytest.fixture(scope="module")
-def town(site):
-    site.upload("forms-town", example_file("generated-town", "xroad-2025.csv").read_bytes(), "inspections")
+def idle(tmp_path_factory):
+    """A service with no worker, for the tests that need only the request."""
+    with Deployment(tmp_path_factory.mktemp("idle")) as deployment:
+        yield deployment.start(workers=0)
+
+
+@pytest.fixture
+def form(browser, idle):
+    with Console(browser, idle) as console:
+        yield console
+
+
+@pytest.fixture(scope="module")
+def town(site, idle):
+    rows = example_file("generated-town", "xroad-2025.csv").read_bytes().splitlines(keepends=True)[:40]
+    for service in (site, idle):
+        service.upload("forms-town", b"".join(rows), "inspections")
     return "forms-town"
 
 
@@ -98,28 +114,30 @@ def without_references(value):
 
 
 @pytest.mark.parametrize("example", all_examples().values(), ids=lambda one: one.name)
-def test_an_example_passes_through_its_form_unchanged_and_its_run_reopens_whole(console, example):
+def test_an_example_passes_through_its_form_unchanged_and_its_run_reopens_whole(request, example):
+    borrows = any("job_id" in json.dumps(example.request(step)) for step in example.steps)
+    console = request.getfixturevalue("console" if borrows else "form")
     for step in example.steps:
         console.open(f"examples/{example.name}", example.title)
         console.button(f"Open in the form: {step.name}").click()
         console.says("Filled in from the example")
 
-        request, job_id = sent(console, step.analysis)
+        given, job_id = sent(console, step.analysis)
 
-        assert without_references(request) == without_references(example.request(step))
+        assert without_references(given) == without_references(example.request(step))
         assert_reopens_whole(console, step.analysis, job_id)
 
 
 @pytest.mark.parametrize("analysis", sorted(ANALYSES.keys() - WRITTEN.keys()))
-def test_a_generated_form_starts_from_the_apis_example_with_every_event_counted(console, analysis):
-    console.page.goto(f"{console.service.url}/#/analyses/{analysis}")
-    console.says("starts from an example")
+def test_a_generated_form_starts_from_the_apis_example_with_every_event_counted(form, analysis):
+    form.page.goto(f"{form.service.url}/#/analyses/{analysis}")
+    form.says("starts from an example")
 
-    request, job_id = sent(console, analysis)
+    request, job_id = sent(form, analysis)
 
     formula = {"lcc_formula": "every_event"} if "lcc_formula" in ANALYSES[analysis].request.model_fields else {}
     assert request == json.loads(json.dumps(ANALYSES[analysis].example)) | formula
-    assert_reopens_whole(console, analysis, job_id)
+    assert_reopens_whole(form, analysis, job_id)
 
 
 BY_CLASS = {"column": "route", "values": {"a": 2, "b": 3}, "default": 1}
@@ -151,45 +169,44 @@ RARE_SETTINGS = [
 
 
 @pytest.mark.parametrize(("analysis", "settings"), RARE_SETTINGS, ids=[name for name, _ in RARE_SETTINGS])
-def test_a_null_or_an_empty_list_that_overrules_a_default_survives_reopening(console, site, town, analysis, settings):
-    job_id = site.submit(analysis, {"inspections": {"dataset": town}, **settings})
-    site.http.post(f"/v1/jobs/{job_id}/cancel")
+def test_a_null_or_an_empty_list_that_overrules_a_default_survives_reopening(form, idle, town, analysis, settings):
+    job_id = idle.submit(analysis, {"inspections": {"dataset": town}, **settings})
 
-    assert_reopens_whole(console, analysis, job_id)
+    assert_reopens_whole(form, analysis, job_id)
 
 
-def test_a_reopened_run_keeps_its_version_and_its_models_follow_another_choice(console, site, name):
-    site.upload(name, RECORDS, "inspections")
+def test_a_reopened_run_keeps_its_version_and_its_models_follow_another_choice(form, idle, name):
+    idle.upload(name, RECORDS, "inspections")
     request = {"regulation": {"name": "japan"}, "objective": {"type": "legal_minimum"}}
-    job_id = site.submit(
+    job_id = idle.submit(
         "inspection-plan", request | {"inspections": {"dataset": name}, "components": {"bridge": {"method": "stock"}}}
     )
-    ok(site.http.post(f"/v1/datasets/{name}/rows", content="asset_id,date,rating\nnew,2024-01-05,II\n"), 201)
-    reopen(console, "inspection-plan", job_id)
-    expect(console.field("Stock").locator(":checked")).to_have_text(f"{name}, version 1 (not the newest)")
+    ok(idle.http.post(f"/v1/datasets/{name}/rows", content="asset_id,date,rating\nnew,2024-01-05,II\n"), 201)
+    reopen(form, "inspection-plan", job_id)
+    expect(form.field("Stock").locator(":checked")).to_have_text(f"{name}, version 1 (not the newest)")
 
-    console.choose("Stock", f"{name} (4 bridges)")
+    form.choose("Stock", f"{name} (4 bridges)")
 
-    stored = stored_request(site, sent(console, "inspection-plan")[1])
+    stored = stored_request(idle, sent(form, "inspection-plan")[1])
     assert stored["inspections"] == stored["components"]["bridge"]["inspections"] == {"dataset": name, "version": 2}
 
 
-def test_the_plan_form_offers_the_stocks_presets_and_takes_a_calendar(console, town):
-    console.open("analyses/inspection-plan", "Inspection plan")
-    console.choose("Stock", town)
-    console.button("Use its regulation and date").click()
-    console.choose("Make a calendar", "Yes, with")
-    console.field("Months of the inspection season").fill("5-10")
-    console.field("Label for this run").fill(MARKUP)
-    console.open("jobs", "Runs")
-    console.page.go_back()
-    console.says("Your changes to this form are kept")
+def test_the_plan_form_offers_the_stocks_presets_and_takes_a_calendar(form, town):
+    form.open("analyses/inspection-plan", "Inspection plan")
+    form.choose("Stock", town)
+    form.button("Use its regulation and date").click()
+    form.choose("Make a calendar", "Yes, with")
+    form.field("Months of the inspection season").fill("5-10")
+    form.field("Label for this run").fill(MARKUP)
+    form.open("jobs", "Runs")
+    form.page.go_back()
+    form.says("Your changes to this form are kept")
 
-    request, job_id = sent(console, "inspection-plan")
+    request, job_id = sent(form, "inspection-plan")
 
     assert (request["regulation"], request["calendar"]) == ({"name": "japan"}, {"months": [5, 6, 7, 8, 9, 10]})
     assert (request["as_of"][:3], request["retire_missing"]) == ("202", True)
-    assert console.service.job(job_id)["label"] == MARKUP
+    assert form.service.job(job_id)["label"] == MARKUP
 
 
 def test_a_copy_of_the_starter_costs_gives_the_same_programme(console, site, town):
@@ -207,41 +224,41 @@ def test_a_copy_of_the_starter_costs_gives_the_same_programme(console, site, tow
     assert second["key_figures"] == pytest.approx(first["key_figures"], rel=2e-3)
 
 
-def test_the_fit_takes_a_stock_and_a_check(console, site, town):
-    console.open(f"analyses/deterioration-fit?dataset={town}", "Deterioration fit")
-    console.choose("Method", "Fit to counts")
-    console.choose("Inspections", town)
-    console.choose("Find the uncertainty of the life", "Yes")
+def test_the_fit_takes_a_stock_and_a_check(form, idle, town):
+    form.open(f"analyses/deterioration-fit?dataset={town}", "Deterioration fit")
+    form.choose("Method", "Fit to counts")
+    form.choose("Inspections", town)
+    form.choose("Find the uncertainty of the life", "Yes")
 
-    request, _ = sent(console, "deterioration-fit")
+    request, _ = sent(form, "deterioration-fit")
 
     assert request == {"model": {"method": "aggregate", "inspections": {"dataset": town}}, "bootstrap": {}}
 
 
-def test_a_fault_in_a_generated_list_is_shown_at_its_field(console):
-    console.expected_statuses = {422}
-    console.open("analyses/corrosion-life", "Corrosion life")
-    thickness = console.field("Thickness (mm)", "Member 1")
+def test_a_fault_in_a_generated_list_is_shown_at_its_field(form):
+    form.expected_statuses = {422}
+    form.open("analyses/corrosion-life", "Corrosion life")
+    thickness = form.field("Thickness (mm)", "Member 1")
     thickness.fill("-1")
-    console.button("Run").click()
+    form.button("Run").click()
 
     expect(thickness).to_have_attribute("aria-invalid", "true")
-    console.page.get_by_role("button", name=re.compile("Member 1 . Thickness")).click()
+    form.page.get_by_role("button", name=re.compile("Member 1 . Thickness")).click()
     expect(thickness).to_be_focused()
 
 
-def test_an_examples_groups_and_loads_stay_until_removed_when_the_members_change(console, site, name):
-    site.upload(name, "member_id,group,thickness_mm,limit_live\nw,web,12,0.3\n", "members")
-    console.open("examples/long-span-truss", "long-span truss")
-    console.button("Open in the form: reset").click()
-    console.says("Members: 179")
-    console.choose("Members", name)
-    console.says("No member is in the group “chord”")
+def test_an_examples_groups_and_loads_stay_until_removed_when_the_members_change(form, idle, name):
+    idle.upload(name, "member_id,group,thickness_mm,limit_live\nw,web,12,0.3\n", "members")
+    form.open("examples/long-span-truss", "long-span truss")
+    form.button("Open in the form: reset").click()
+    form.says("Members: 179")
+    form.choose("Members", name)
+    form.says("No member is in the group “chord”")
     for stray in ("chord", "cross_beam", "wind", "quake_along"):
-        console.button(f"Remove: {stray}").click()
-    console.button("Remove: Periodic cost 1").click()
+        form.button(f"Remove: {stray}").click()
+    form.button("Remove: Periodic cost 1").click()
 
-    request, _ = console.submitted("Find the interval")
+    request, _ = form.submitted("Find the interval")
 
     assert (list(request["groups"]), list(request["loads"])) == (["web"], ["live", "quake_across"])
     assert "periodic" not in request["costs"]
