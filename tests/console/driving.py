@@ -9,7 +9,13 @@ from playwright.sync_api import expect
 _REFUSAL = re.compile(r"Failed to load resource: the server responded with a status of (\d+)")
 _REPORT_VIOLATIONS = "addEventListener('securitypolicyviolation', (e) => console.error('CSP', e.violatedDirective))"
 _UNLABELLED = "all => all.filter((one) => !one.labels.length && !one.ariaLabel).map((one) => one.outerHTML)"
-_CUT_OFF = "all => all.filter((one) => one.scrollWidth > one.clientWidth).map((one) => one.value)"
+# A native select hides its overflow without a trace, so its text is measured.
+_CUT_OFF = """all => all.filter((one) => {
+    const [style, pen] = [getComputedStyle(one), new OffscreenCanvas(1, 1).getContext("2d")];
+    pen.font = style.font;
+    const wraps = style.appearance === "base-select";
+    return (wraps ? one.scrollWidth : pen.measureText(one.selectedOptions[0].text).width + 36) > one.clientWidth;
+}).map((one) => one.value)"""
 
 
 class Console:

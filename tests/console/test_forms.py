@@ -221,6 +221,7 @@ def test_a_copy_of_the_starter_costs_gives_the_same_programme(console, site, tow
 
     second = site.result(console.submitted("Make the programme")[1])
     assert (first["terms"]["starter"], second["terms"]["starter"]) == ("japan", None)
+    assert second["deadlines"]["rules"] == first["deadlines"]["rules"] != []
     assert second["key_figures"] == pytest.approx(first["key_figures"], rel=2e-3)
 
 

@@ -3,7 +3,19 @@
 import { actions, button, hint } from "../dom.js";
 import { t } from "../language.js";
 import { flat, folded, grid, isObject, list, named, record, showingEmpty, variant } from "./composites.js";
-import { constant, isNumbers, json, lines, money, number, numbers, select, text, wholeNumbers } from "./controls.js";
+import {
+  checkbox,
+  constant,
+  isNumbers,
+  json,
+  lines,
+  money,
+  number,
+  numbers,
+  select,
+  text,
+  wholeNumbers,
+} from "./controls.js";
 import { peek } from "./faults.js";
 import { formsOf } from "./schema.js";
 import { MODEL_SECTION, fromColumn, perBridge, stockFields } from "./stock-fields.js";
@@ -134,6 +146,9 @@ export function programmeForm(tools) {
   function copyStarter() {
     const now = peek(current);
     const own = asOwn(earlier.terms);
+    // The starter set's deadlines for the worst bridges would go with it.
+    const hadAssumed = now.starter_deadlines !== false && !now.deadlines?.length && !now.target;
+    if (hadAssumed && earlier.deadlines) own.deadlines = earlier.deadlines.rules;
     restart({
       ...now,
       ...own,
@@ -158,6 +173,13 @@ export function programmeForm(tools) {
       ],
       { blank: t("Default: {value}", { value: t("The best condition") }) },
     ),
+    starter_deadlines: checkbox(t("Treat the worst bridges within the starter set's deadlines"), {
+      usual: true,
+      wide: true,
+      hint: t(
+        "1 year for grade IV or an NBI rating of 2 or less, and 5 years for grade III. They lapse if you give your own treatments, deadlines or target.",
+      ),
+    }),
     importance: perBridge(
       t("Importance"),
       `${t("It multiplies a bridge's cost of bad condition.")} ${unless(1)}`,
@@ -171,7 +193,11 @@ export function programmeForm(tools) {
       keys: ["inspections", "budget_per_year", "as_of", "programme_years", "compare_budgets", "retire_missing"],
       after: [stock.status, !Array.isArray(request.treatments) && hint(ASSUMED)],
     },
-    { title: t("Aim, target and deadlines"), keys: ["objective", "target", "deadlines", "importance"], folded: true },
+    {
+      title: t("Aim, target and deadlines"),
+      keys: ["objective", "starter_deadlines", "deadlines", "target", "importance"],
+      folded: true,
+    },
     {
       title: t("Treatments and costs"),
       keys: ["currency", "discount_rate", "inflation_rate", "treatments", "size", "condition_cost"],

@@ -37,6 +37,7 @@ const WORDS = {
 const LABELS = {
   allowed_months: "Allowed intervals (months)",
   as_of: "Date",
+  include_closed: "Also for closed bridges",
   restores: "What it restores",
   when: "When it may be used",
   where: "Bridges that qualify",
