@@ -43,7 +43,10 @@ def test_the_gain_over_present_practice_and_the_limit_are_in_plain_words():
 
 @pytest.mark.parametrize("analysis", ANALYSES)
 def test_any_report_takes_a_title_and_a_currency(analysis):
-    text = Page(run(analysis, title="Kent <County>", currency="£k").report()).text
+    # Starter treatments are priced in their own currency, and refuse another.
+    currency = "yen" if ANALYSES[analysis].example.get("treatments") == "japan" else "£k"
+
+    text = Page(run(analysis, title="Kent <County>", currency=currency).report()).text
 
     assert "Kent <County>" in text["head"]
     assert "Kent <County>" in text["header"]
