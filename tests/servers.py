@@ -45,6 +45,12 @@ def require(found, what):
     return found
 
 
+def chromium():
+    """The headless shell if there is one: the same engine, without the cost of a browser's window for each test."""
+    names = ("chromium-headless-shell", "chromium", "chromium-browser")
+    return require(next(filter(None, map(shutil.which, names)), None), "Chromium")
+
+
 def _servers_folder():
     return _give_to_servers(Path(tempfile.mkdtemp(prefix="spanlife-server-")))
 

@@ -1,11 +1,9 @@
-import shutil
-
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.console.driving import Console
 from tests.deployment import Deployment
-from tests.servers import require
+from tests.servers import chromium
 
 expect.set_options(timeout=60_000)
 
@@ -13,7 +11,7 @@ expect.set_options(timeout=60_000)
 # Not for the session: Playwright's event loop would be running in every later test.
 @pytest.fixture(scope="module")
 def browser():
-    program = require(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium")
+    program = chromium()
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program)
 

@@ -1,7 +1,6 @@
 """Behind a real nginx: closed while there is no key, and whole under a sub-path."""
 
 import re
-import shutil
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -13,7 +12,7 @@ from spanlife import Client, InvalidInput
 from spanlife_service.cli.options import load_settings
 from spanlife_service.keys.store import create_key
 from tests.deployment import Deployment, ok, problem
-from tests.servers import nginx, require
+from tests.servers import chromium, nginx
 from tests.service.requests import FORECAST
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "deployment.md").read_text(encoding="utf-8")
@@ -71,7 +70,7 @@ def test_a_health_check_may_leave_the_sub_path_out(published):
 
 
 def test_the_console_and_the_docs_work_under_a_sub_path(published):
-    program = require(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium")
+    program = chromium()
     root, replies = f"{published.stripped}/spanlife/", []
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=program).new_page(locale="en")

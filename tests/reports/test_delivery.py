@@ -2,7 +2,6 @@
 
 import io
 import json
-import shutil
 
 import openpyxl
 from playwright.sync_api import sync_playwright
@@ -11,7 +10,7 @@ from spanlife.analyses.registry import ANALYSES
 from spanlife.reports import CONTENT_SECURITY_POLICY
 from tests.deployment import Deployment, ok, problem
 from tests.reports.pages import Page, example
-from tests.servers import require
+from tests.servers import chromium
 from tests.service.requests import MEMBERS, interval_request, sampled_life
 
 
@@ -86,12 +85,12 @@ def test_the_commands_write_reports_and_workbooks(tmp_path):
 
 
 def test_a_browser_shows_a_saved_report_with_no_request_and_no_overflow(tmp_path):
-    require(shutil.which("chromium"), "chromium")
+    program = chromium()
     file, events = tmp_path / "report.html", []
     file.write_text(example("inspection-plan").report("ja"), encoding="utf-8")
 
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page = playwright.chromium.launch(executable_path=program).new_page()
         page.on("request", lambda request: events.append(request.url))
         page.on("console", lambda message: events.append(message.text))
         page.goto(file.as_uri())
