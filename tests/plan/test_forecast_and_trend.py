@@ -15,7 +15,7 @@ def test_a_forecast_is_the_matrix_exponential_from_the_latest_rating():
     assert forecast["asset_id"].to_list() == ["I", "II", "III"]
     for start, row in enumerate(forecast.to_dicts()):
         assert str(row["rated_on"]) == "2021-03-01"
-        for years in (2, 5, 10, 20):
+        for years in (2, 5, 10, 15, 20):
             shares, best, worst = expm(rates * years)[start], row[f"best_after_{years}"], row[f"worst_after_{years}"]
             assert row[f"mean_after_{years}"] == pytest.approx(shares @ np.arange(4), abs=0.005)
             assert shares[:best].sum() < 0.1 <= shares[: best + 1].sum()

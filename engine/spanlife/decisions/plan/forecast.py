@@ -10,7 +10,7 @@ from spanlife.decisions.plan.roster import Roster
 from spanlife.deterioration.interface import ConditionCurves
 from spanlife.records.stock import dates_of
 
-YEARS = (2, 5, 10, 20)
+YEARS = (2, 5, 10, 15, 20)
 BAND = {"best": 0.1, "worst": 0.9}
 _AT_ONCE = 50_000
 _SCHEMA = {

@@ -78,6 +78,7 @@ function spendingChart(run, money) {
 
 function conditionChart(run) {
   const start = Number(yearName(run, 1));
+  const { gain } = run.result.comparisons.find(({ programme }) => programme === "worst_first");
   const line = (programme, name, colour, dashed) => {
     const rows = run.result.condition.filter((row) => row.programme === programme);
     return {
@@ -97,6 +98,12 @@ function conditionChart(run) {
       line("worst_first", t("Worst first, with the same budget"), PALETTE[1]),
       line("programme", t("This programme"), PALETTE[0]),
     ],
+    note:
+      gain > 0.001 &&
+      t(
+        "This programme gives {gain} more benefit than worst first. Benefit also counts a bridge's size, and the years after the programme.",
+        { gain: percent(gain) },
+      ),
   });
 }
 

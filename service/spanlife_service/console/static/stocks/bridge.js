@@ -3,7 +3,7 @@
 import { get, url, withQuery } from "../api.js";
 import { GREY } from "../charts/chart.js";
 import { actions, card, el, facts, failure, hint, link, notice, titledPage } from "../dom.js";
-import { figure } from "../format.js";
+import { day, figure } from "../format.js";
 import { t } from "../language.js";
 import { term } from "../names.js";
 import { whenShown } from "../navigation.js";
@@ -56,7 +56,10 @@ export async function bridgeView({ name, asset, job }, signal) {
   const [row] = planned.assets;
   const about = history?.attributes ?? row ?? repairs.projects[0] ?? {};
 
-  const from = (run) => [run.stock && staleNotice(run, dataset), hint(t("From the run {run}.", { run: runLink(run) }))];
+  const from = (run) => [
+    run.stock && staleNotice(run, dataset),
+    hint(t("As of {date}, from the run {run}.", { date: day(run.result.provenance.as_of), run: runLink(run) })),
+  ];
   const none = (address, label) => [hint(t("There is none yet.")), stock && actions(linkButton(address, label))];
   const heading = {
     above: stock

@@ -7,6 +7,8 @@ import { sentences, t } from "../language.js";
 import { term } from "../names.js";
 import { capital } from "../results/parts.js";
 
+const HALF_A_ROW = 0.3;
+
 const yearOf = (date) => 1970 + new Date(date) / (365.2425 * 86_400_000);
 const partName = (component) => capital(term("components", component));
 const unique = (values) => [...new Set(values)];
@@ -69,7 +71,7 @@ export function historyChart(given, plan, { assets: [row], forecast: [forecast] 
   const span = [...years, ...rules.map(({ at }) => at)];
   const limit = main?.model ? labels.indexOf(main.limit_state) : -1;
   return chart({
-    title: ahead.length ? t("Ratings, and the forecast with no repair") : t("Ratings"),
+    title: ahead.length ? t("{component}, with no repair", { component: partName(governing) }) : t("Ratings"),
     height: 290,
     x: {
       format: String,
@@ -96,19 +98,30 @@ export function historyChart(given, plan, { assets: [row], forecast: [forecast] 
 }
 
 function forecastSeries(forecast, state) {
-  const start = { x: yearOf(forecast.rated_on), y: state, from: state };
+  const start = { x: yearOf(forecast.rated_on), mean: state, best: state, worst: state };
   const years = Object.keys(forecast).flatMap((key) => key.match(/^mean_after_(\d+)$/)?.[1] ?? []);
-  const along = (upper, lower) => [
-    start,
-    ...years.map((after) => ({
-      x: start.x + Number(after),
-      y: forecast[`${upper}_after_${after}`],
-      from: forecast[`${lower}_after_${after}`],
-    })),
-  ];
+  const later = years.map((after) => {
+    const [mean, best, worst] = ["mean", "best", "worst"].map((name) => forecast[`${name}_after_${after}`]);
+    return { x: start.x + Number(after), mean, best, worst };
+  });
+  const times = [start, ...later];
+  // States only worsen, so between two times the band holds the earlier best and the later worst.
+  const band = later.flatMap(({ x, worst }, index) => {
+    const edges = { y: times[index].best - HALF_A_ROW, from: worst + HALF_A_ROW };
+    return [
+      { x: times[index].x, ...edges },
+      { x, ...edges },
+    ];
+  });
   return [
-    { mark: "band", name: t("At least 8 in 10 such bridges"), colour: PALETTE[0], points: along("best", "worst") },
-    { mark: "line", name: t("Expected"), colour: PALETTE[0], dashed: true, points: along("mean", "mean") },
+    { mark: "band", name: t("At least 8 in 10 such bridges"), colour: PALETTE[0], points: band },
+    {
+      mark: "line",
+      name: t("Expected"),
+      colour: PALETTE[0],
+      dashed: true,
+      points: times.map(({ x, mean }) => ({ x, y: mean })),
+    },
   ];
 }
 

@@ -50,10 +50,10 @@ export function inspectionReason(plan, { assets: [row], unplanned, retired, reas
     : [];
   const date = day(row.due_date);
   return [
-    answer(row.overdue ? t("Overdue since {date}", { date }) : t("Due on {date}", { date })),
+    answer(row.overdue ? t("Overdue: it was due on {date}", { date }) : t("Due on {date}", { date })),
     el("p", { class: "reason" }, BOUNDS[row.bound_by](values, row)),
     criteria.length > 0 && bullets(criteria.map((one) => term("caps", one))),
-    el("p", {}, risk(row)),
+    el("p", {}, risk(row, plan.request.objective)),
     visit && el("p", {}, t("The levelled calendar has it in {month}.", { month: month(visit.month) })),
     reasons.length > 0 &&
       hint(
@@ -64,7 +64,7 @@ export function inspectionReason(plan, { assets: [row], unplanned, retired, reas
   ];
 }
 
-function risk(row) {
+function risk(row, objective) {
   const rated = {
     rating: row.rating,
     component: term("components", row.governing_component),
@@ -85,9 +85,15 @@ function risk(row) {
           )
         : t("Its chance of reaching the limit state by the due date is {chance}.", { chance: chances.chance })),
     row.probability_of_last_state > 0 &&
-      t("Its chance of being in the last state by the due date is {chance}.", {
-        chance: percent(row.probability_of_last_state),
-      }),
+      t(
+        "It is already at the limit state, so what counts is its chance of the last state by the due date, which is {chance}.",
+        {
+          chance: percent(row.probability_of_last_state),
+        },
+      ),
+    row.bound_by === "risk_limit" &&
+      objective.applies_to === "upper_bound" &&
+      t("The risk limit applies to the upper bound of that chance."),
     row.closed && t("It is closed to traffic."),
   );
 }
@@ -95,7 +101,10 @@ function risk(row) {
 function factor({ factor: name, value, rate_ratio: ratio }) {
   const isPlain = value !== null && !["location", "other_components"].includes(name);
   const shown = { true: t("Yes"), false: t("No") }[value] ?? value;
-  return `${term("attributes", name)}${isPlain ? ` ${shown}` : ""} ×${figure(Number(ratio.toFixed(2)))}`;
+  return t("{text} ({unit})", {
+    text: term("attributes", name) + (isPlain ? `: ${shown}` : ""),
+    unit: `×${figure(Number(ratio.toFixed(2)))}`,
+  });
 }
 
 /** `planned` is the bridge's row of the inspection plan, if it has one. */
