@@ -1,8 +1,13 @@
 import re
 
+import numpy as np
 import pytest
+from matplotlib.path import Path as Outline
+from pydantic import ValidationError
 
+from spanlife_service.console.outlines import LAND
 from spanlife_service.examples import all_examples
+from spanlife_service.settings import Settings
 from tests.deployment import ok, problem
 
 
@@ -49,3 +54,31 @@ def test_an_examples_hash_is_the_one_that_its_uploads_give(site, name):
 
     assert listed.keys() == all_examples().keys()
     assert listed["generated-stock"]["dataset_sha256"] == {"stock": stored["sha256"]}
+
+
+@pytest.mark.parametrize("detail", ["low", "intermediate"])
+def test_the_outlines_put_a_town_on_land_and_the_ocean_off_it(site, detail):
+    numbers, land = np.frombuffer(site.http.get(f"/console/outlines/{detail}").content, "<f4"), []
+    while len(numbers):
+        kind, end = numbers[0], 2 + 2 * int(numbers[1])
+        land += [Outline(numbers[2:end].reshape(-1, 2))] if kind == LAND else []
+        numbers = numbers[end:]
+
+    def is_land(*place):
+        return any(shape.contains_point(place) for shape in land)
+
+    assert [is_land(137.9, 35.6), is_land(-147.7, 64.8), is_land(-150, 40)] == [True, True, False]
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "https://tiles.example/{z}/{x}.png",
+        "https://{s}.tiles.example/{z}/{x}/{y}.png",
+        "https://user:secret@tiles.example/{z}/{x}/{y}.png",
+        "https://tiles.example; script-src */{z}/{x}/{y}.png",
+    ],
+)
+def test_a_tile_address_that_the_page_could_not_use_is_refused(address):
+    with pytest.raises(ValidationError, match="address of a tile"):
+        Settings(map_tiles=address)

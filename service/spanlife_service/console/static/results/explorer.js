@@ -15,7 +15,7 @@ const TYPING_MS = 250;
 
 /**
  * `views` get a button each, and `more` share a list. A view shows one `table`, under a `name`. It may have:
- * - `columns`, as `{key, heading, cell(row), number}`, or an async function of the table's own column names that gives them;
+ * - `columns`, as `{key, heading, cell(row), number}`, or an async function of the table's first row that gives them;
  * - `filters`, as `{key, label, options: [[id, text, query]]}`, and `sort`, its first order;
  * - `colours`, as `{key, label, kinds}`: the ways to colour a map.
  * Whatever names a column that the table lacks is left out, as it may be in a result of an earlier release.
@@ -72,7 +72,7 @@ export function explorer(run, title, views, more, given, signal) {
 async function viewOf(run, view, state, signal) {
   const [sample] = await rowsOf(run, view.table, { limit: 1 });
   const present = (list = []) => list.filter(({ key }) => key === undefined || key in sample);
-  const columns = Array.isArray(view.columns) ? present(view.columns) : await view.columns(Object.keys(sample));
+  const columns = Array.isArray(view.columns) ? present(view.columns) : await view.columns(sample);
   const [filters, colours] = [present(view.filters), "latitude" in sample ? present(view.colours) : []];
   const [path, trouble, count] = [tablePath(run, view.table), liveRegion(), el("span", { role: "status" })];
   const [grid, paging] = [
@@ -143,10 +143,14 @@ async function viewOf(run, view, state, signal) {
       ),
     filters.map(({ key, label, options }) => choice(key, label, [["", t("All")], ...options])),
     colours.length > 1 &&
-      choice(
-        "colour",
-        t("Colour the map by"),
-        colours.map(({ key, label }) => [key, label]),
+      el(
+        "div",
+        { class: "colouring" },
+        choice(
+          "colour",
+          t("Colour the map by"),
+          colours.map(({ key, label }) => [key, label]),
+        ),
       ),
   ];
   const save = download(run, t("Download these rows"), trouble, () =>
@@ -209,11 +213,11 @@ function mapOf(run, path, colours, state, fail, signal) {
     const { total, placed } = await (await loading).show(`${path}/map`, { ...query, by: key }, kinds);
     if (own !== turn) return;
     const lacking = total - placed;
-    if (placed > 0) canvas.dataset.used = "";
-    canvas.hidden = !("used" in canvas.dataset) && total === run.result.tables[state.table];
+    if (placed === 0 && total === run.result.tables[state.table]) canvas.hidden = true;
+    if (canvas.hidden) return fill(below, hint(t("No bridge here has coordinates, so there is no map.")));
     fill(
       below,
-      !canvas.hidden && legend([...kinds.values()]),
+      legend([...kinds.values()]),
       lacking > 0 &&
         hint(
           tn(

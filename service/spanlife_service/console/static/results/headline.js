@@ -11,10 +11,16 @@ const LINES = {
       poor: shown.final_poor_share,
     }),
   "repair-policy": (_, shown) => t("The best policy has a life-cycle cost of {cost}", { cost: shown.life_cycle_cost }),
-  "inspection-interval": ({ optimal_interval_years: years }) =>
-    years === null
-      ? t("No interval that was compared meets the risk limit")
-      : tn(years, "The optimal interval is {count} year", "The optimal interval is {count} years"),
+  "inspection-interval"({ optimal_interval_years: years, first_inspection_years: first }) {
+    if (years === null) return t("No interval that was compared meets the risk limit");
+    if (!first) return tn(years, "The optimal interval is {count} year", "The optimal interval is {count} years");
+    return tn(
+      years,
+      "Inspect first in year {first}, then every year",
+      "Inspect first in year {first}, then every {count} years",
+      { first },
+    );
+  },
   "deterioration-fit": life,
   "condition-forecast": (raw, shown) =>
     raw.repair_year === null ? life(raw, shown) : t("Repair falls due in year {year}", { year: shown.repair_year }),
@@ -25,14 +31,17 @@ const LINES = {
   "corrosion-life": ({ shortest_lived_member: member }, shown) =>
     member === null
       ? t("No member has a median life within the horizon")
-      : t("The shortest median life is {years} years, of {member}", {
+      : t("The shortest median life is {years} years, in the member “{member}”", {
           years: shown.shortest_median_life_years,
           member,
         }),
   "corrosion-limits": ({ lowest_limit_member: member }, shown) =>
     member === null
       ? t("No member has a limit")
-      : t("The lowest limit is {share} of the thickness, of {member}", { share: shown.lowest_limit_fraction, member }),
+      : t("The lowest limit is {share} of the thickness, in the member “{member}”", {
+          share: shown.lowest_limit_fraction,
+          member,
+        }),
   "fault-tree": (_, shown) => t("The top event has a probability of {chance}", { chance: shown.top_probability }),
   fragility: (raw) =>
     tn(

@@ -8,10 +8,10 @@ async function headings(path, names) {
   return language === "en" ? names.map(spelt) : get(withQuery(`console/headings/${path}`, { name: names }));
 }
 
-function column(key, heading) {
+function column([key, first], heading) {
   const isYear = /(^|_)year$/.test(key) && !key.endsWith("per_year");
   const cell = ({ [key]: value }) => (value === null ? null : isYear ? String(value) : figure(value));
-  return { key, heading, cell };
+  return { key, heading, cell, number: typeof first === "number" };
 }
 
 /** Views for the explorer, of the tables that `own` does not show. */
@@ -21,7 +21,9 @@ export async function plainViews({ job, result }, own = []) {
   return tables.map((table, index) => ({
     table,
     name: names[index],
-    columns: async (keys) =>
-      (await headings(url`${job.analysis}/${table}`, keys)).map((text, at) => column(keys[at], text)),
+    async columns(row) {
+      const texts = await headings(url`${job.analysis}/${table}`, Object.keys(row));
+      return Object.entries(row).map((cell, at) => column(cell, texts[at]));
+    },
   }));
 }
