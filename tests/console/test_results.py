@@ -61,7 +61,7 @@ def test_from_home_to_a_bridges_reason_by_keyboard(console, town):
     expect(page.get_by_role("row", name=f"Poor {poor['assets']} {poor['deck_area_m2']:,.0f}")).to_be_visible()
     expect(page.get_by_role("img", name="Trend, by count")).to_contain_text("2020")
 
-    console.press(page.get_by_role("button", name="At the limit state"))
+    console.press(page.get_by_role("button", name="Found poor"))
     at_limit = [bridge for bridge in town.bridges if bridge["at_limit"]]
     shows_rows(console, at_limit)
     console.press(names_shown(console).first)

@@ -15,6 +15,9 @@ export function figure(value) {
   return value.toLocaleString(locale, size < 1000 ? { maximumSignificantDigits: 4 } : { maximumFractionDigits: 0 });
 }
 
+/** A rate such as inspections a year, whose fraction matters only when it is small. */
+export const roughly = (value) => figure(value < 10 ? Number(value.toFixed(1)) : Math.round(value));
+
 export function percent(share) {
   if (share === null) return t("n/a");
   if (share < 1 && share > 0.9995) return `>${percent(0.999)}`; // "100%" would read as certain.

@@ -1,10 +1,10 @@
-import { keyFigure } from "../format.js";
+import { keyFigure, roughly } from "../format.js";
 import { t, tn } from "../language.js";
 
 const LINES = {
-  "inspection-plan": (raw, shown) =>
+  "inspection-plan": (raw) =>
     tn(raw.assets, "{count} bridge, {yearly} inspections a year", "{count} bridges, {yearly} inspections a year", {
-      yearly: shown.inspections_per_year,
+      yearly: roughly(raw.inspections_per_year),
     }),
   "repair-programme": (raw, shown) =>
     tn(raw.projects, "{count} project, with {poor} poor at the end", "{count} projects, with {poor} poor at the end", {

@@ -2,8 +2,8 @@
 
 import { PALE, PALETTE, chart } from "../charts/chart.js";
 import { hint } from "../dom.js";
-import { day, figure, keyFigure, percent, words } from "../format.js";
-import { t, tn } from "../language.js";
+import { day, figure, percent, roughly, words } from "../format.js";
+import { sentences, t, tn } from "../language.js";
 import { term } from "../names.js";
 import {
   CONDITIONS,
@@ -33,15 +33,16 @@ export function planSentence({ result: { summary, provenance } }) {
     summary.assets,
     "As of {date}, the plan for {count} bridge takes {yearly} inspections a year.",
     "As of {date}, the plan for {count} bridges takes {yearly} inspections a year.",
-    { date: day(provenance.as_of), yearly: keyFigure("inspections_per_year", summary.inspections_per_year) },
+    { date: day(provenance.as_of), yearly: roughly(summary.inspections_per_year) },
   );
 }
 
 /** `reveal(state)` shows some of the explorer's rows. */
-export function planTiles({ result: { summary } }, reveal) {
+export function planTiles(run, reveal) {
+  const { summary } = run.result;
   const flagged = (flag, tone) =>
     tile(
-      words(flag),
+      flag === "at_limit" && isLimitPoor(run) ? t("Found poor") : words(flag),
       summary[flag],
       summary[flag] ? { tone, act: reveal && (() => reveal({ table: "assets", status: flag })) } : {},
     );
@@ -61,27 +62,66 @@ export function planTiles({ result: { summary } }, reveal) {
 export function planAnswer(run, reveal) {
   const { summary, capacity, calendar, comparisons } = run.result;
   const present = comparisons.find(({ policy }) => policy === "present");
-  const unnoticed = (policy) => keyFigure("unnoticed_years_per_year", policy.unnoticed_years_per_year);
   return [
     answer(
       planSentence(run),
       capacity?.feasible === false && [" ", t("That is over the capacity: the caps allow no fewer.")],
     ),
-    present &&
-      hint(
-        t(
-          "The present intervals take {yearly} a year. Time at the limit state unnoticed is {before} bridge-years a year under them, and {after} under this plan.",
-          {
-            yearly: keyFigure("inspections_per_year", present.inspections_per_year),
-            before: unnoticed(present),
-            after: unnoticed(summary),
-          },
-        ),
-      ),
+    present && hint(comparison(summary, present, isLimitPoor(run))),
     planTiles(run, reveal),
+    hint(limitMeaning(run)),
     summary.assets > 0 &&
       columnsOf(workloadChart(calendar?.years ?? summary.workload), intervalsChart(summary.by_interval)),
   ];
+}
+
+const limitsOf = ({ result }) => [...new Set(result.components.map((component) => component.limit_state))];
+
+/** Both regulations make it so, unless the request names another limit. */
+const isLimitPoor = (run) =>
+  limitsOf(run).every((state) => state === (run.request.regulation?.name === "japan" ? "III" : "poor"));
+
+function limitMeaning(run) {
+  const { max_probability: limit } = run.request.objective;
+  const states = limitsOf(run)
+    .map((state) => term("states", state))
+    .join(" / ");
+  return sentences(
+    t("The limit state is the condition that must not go unnoticed: here, {states} or worse.", { states }),
+    typeof limit === "number" &&
+      t(
+        "A bridge is over the risk limit if its chance of reaching that may pass {share} even at the shortest interval.",
+        { share: percent(limit) },
+      ),
+  );
+}
+
+function comparison(plan, present, isPoor) {
+  function against(key, more, less, same) {
+    const change = present[key] > 0 ? Math.round(100 * (plan[key] / present[key] - 1)) : 0;
+    return change === 0 ? same : (change > 0 ? more : less)({ share: percent(Math.abs(change) / 100) });
+  }
+  const inspections = against(
+    "inspections_per_year",
+    (by) => t("{share} more inspections", by),
+    (by) => t("{share} fewer inspections", by),
+    t("about as many inspections"),
+  );
+  const time = against(
+    "unnoticed_years_per_year",
+    (by) => t("{share} more time", by),
+    (by) => t("{share} less time", by),
+    t("about as much time"),
+  );
+  return isPoor
+    ? t(
+        "Compared with the present intervals, it takes {inspections}, and bridges spend {time} in poor condition before anyone knows.",
+        { inspections, time },
+      )
+    : t(
+        "Compared with the present intervals, it takes {inspections}, and bridges spend {time} at the limit state before anyone knows.",
+        { inspections, time },
+      );
 }
 
 const counts = (rows, key) => rows.map((row, x) => ({ x, y: row[key], label: figure(row[key]) }));
@@ -133,7 +173,11 @@ export function planViews(run) {
       numberColumn("urgency_rank", t("Urgency")),
       { key: "condition", heading: t("Condition"), cell: conditionOf },
       { key: "rating", heading: t("Rating"), cell: ratingOf },
-      numberColumn("probability_now", t("At the limit now"), percent),
+      numberColumn(
+        "probability_now",
+        isLimitPoor(run) ? t("Chance it is poor now") : t("Chance it is at the limit now"),
+        percent,
+      ),
       numberColumn("interval_months", t("Interval"), months),
       dateColumn("due_date", t("Due")),
       { key: "status", heading: t("Status"), cell: statusesOf },

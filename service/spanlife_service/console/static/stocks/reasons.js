@@ -145,6 +145,14 @@ export function repairReason(programme, rows, planned) {
           cost: said(left.best_cost),
         }),
       ),
+    isCritical(project ?? left, programme) &&
+      project?.year !== 1 &&
+      notice(
+        "error",
+        t(
+          "It is in critical condition, and gets no work in the first year. The programme weighs cost, not safety: check that the bridge is closed, restricted or safe to wait.",
+        ),
+      ),
     missed && notice("warning", sentences(t("It misses its deadline."), t("Reason: {reason}.", why(missed)))),
     planned?.repair_due &&
       el("p", {}, t("Under the regulation it should be repaired by {date}.", { date: day(planned.repair_due) })),
@@ -152,4 +160,10 @@ export function repairReason(programme, rows, planned) {
       (project || left?.best_treatment) &&
       hint(t("The costs of the treatments are assumed, not your own.")),
   ];
+}
+
+/** As the programme's own warning has it: an NBI rating of 2 or less, or the last state of another scale. */
+function isCritical(row, { result }) {
+  const last = result.terms.states.at(-1);
+  return Boolean(row?.rating) && (last === "poor" ? Number(row.rating) <= 2 : row.rating === last);
 }
