@@ -98,6 +98,7 @@ def test_the_map_and_the_table_search_sort_and_filter_together(console, town):
 
 
 def test_a_users_text_stays_text_from_the_map_to_the_bridges_page(console, town):
+    console.expected_statuses = {422}
     console.open(f"jobs/{town.plan}?search=onerror", "Inspection plan")
     shows_rows(console, [{"name": MARKUP}])
 

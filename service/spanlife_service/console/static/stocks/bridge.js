@@ -33,6 +33,9 @@ const MAIN_FACTS = [
 
 const orNull = (promise) => promise.catch((error) => (error.status === 404 ? null : Promise.reject(error)));
 
+/** An ID that starts with < or > is refused as a comparison by a table that lacks it. */
+const noRows = (error) => (error.faults?.[0]?.message_id === "filter.comparison" ? [] : Promise.reject(error));
+
 /** With `job`, that run and its own version of the data are shown. Any other run is the stock's latest. */
 export async function bridgeView({ name, asset, job }, signal) {
   const asked = job ? await loadRun(await get(url`v1/jobs/${job}`)) : null;
@@ -46,7 +49,7 @@ export async function bridgeView({ name, asset, job }, signal) {
     runOf("repair-programme"),
   ]);
   const id = history?.asset_id ?? asset;
-  const own = (run, table) => (run ? rowsOf(run, table, { filter: `asset_id:${id}`, limit: 3 }) : []);
+  const own = (run, table) => (run ? rowsOf(run, table, { filter: `asset_id:${id}`, limit: 3 }).catch(noRows) : []);
   const rowsIn = async (run, tables) =>
     Object.fromEntries(await Promise.all(tables.map(async (table) => [table, await own(run, table)])));
   const [planned, repairs] = await Promise.all([
