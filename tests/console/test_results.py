@@ -58,8 +58,8 @@ def test_from_home_to_a_bridges_reason_by_keyboard(console, town):
     page, poor = console.page, town.result["condition"][2]
     console.open("", "Your stocks")
     console.press(page.get_by_role("link", name=TOWN))
-    expect(page.get_by_role("row", name=f"Poor {poor['assets']} {poor['deck_area_m2']:,.0f}")).to_be_visible()
-    expect(page.get_by_role("img", name="Trend, by count")).to_contain_text("2020")
+    expect(page.get_by_role("row", name=f"Poor {poor['assets']} {int(poor['deck_area_m2'] + 0.5):,}")).to_be_visible()
+    expect(page.get_by_role("img", name="Trend, by count")).to_contain_text("Latest")
 
     console.press(page.get_by_role("button", name="Found poor"))
     at_limit = [bridge for bridge in town.bridges if bridge["at_limit"]]

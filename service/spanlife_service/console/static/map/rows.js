@@ -10,6 +10,7 @@ import { L, TILE, eastward, paintedLayer, southward } from "./leaflet.js";
 
 const CLUSTER_PIXELS = 75;
 const REACH_PIXELS = 14;
+const WORLD_CELLS = 200;
 const STRAYS = 0.005;
 
 /**
@@ -72,12 +73,13 @@ export function rowsMap(node, addressOf, onFailure, signal) {
     async show(path, query, kinds) {
       source &&= { ...source, isClustered: false };
       const own = ++turn;
-      const found = await get(withQuery(path, { ...query, cells: 200 }));
+      const found = await get(withQuery(path, { ...query, cells: WORLD_CELLS }));
       if (own !== turn || signal.aborted) return found;
       const isClustered = found.clusters.length > 0;
+      const margin = isClustered ? 180 / WORLD_CELLS : 0; // A cluster's rows lie all round its centre.
       source = { path, query, kinds };
       map.closePopup();
-      if (found.placed > 0) map.fitBounds(usualBounds([...found.points, ...found.clusters]), FITTING);
+      if (found.placed > 0) map.fitBounds(usualBounds([...found.points, ...found.clusters], margin), FITTING);
       source.isClustered = isClustered;
       if (isClustered) await drawView();
       else draw(found);
@@ -94,7 +96,7 @@ const FITTING = { animate: false, maxZoom: 14, padding: [16, 16] };
 const wrapped = (longitude, middle) => longitude + 360 * Math.round((middle - longitude) / 360);
 
 /** A few mistyped places must not make the map show half of the world. */
-function usualBounds(places) {
+function usualBounds(places, margin) {
   const total = places.reduce((sum, { count = 1 }) => sum + count, 0);
   function quantiles(valueOf, shares) {
     const sorted = places.map((place) => [valueOf(place), place.count ?? 1]).sort((a, b) => a[0] - b[0]);
@@ -106,7 +108,7 @@ function usualBounds(places) {
   const [middle] = quantiles((place) => place.longitude, [0.5]);
   const [south, north] = quantiles((place) => place.latitude, [STRAYS, 1 - STRAYS]);
   const [west, east] = quantiles((place) => wrapped(place.longitude, middle), [STRAYS, 1 - STRAYS]);
-  return new L.LatLngBounds([south, west], [north, east]);
+  return new L.LatLngBounds([south - margin, west - margin], [north + margin, east + margin]);
 }
 
 function paintPoints(pen, { left, top, scale, zoom }, points, kinds = new Map()) {

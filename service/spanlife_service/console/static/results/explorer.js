@@ -40,7 +40,7 @@ export function explorer(run, title, views, more, given, signal) {
     const { signal: own } = (leaving = new AbortController());
     const view = offered.find(({ table }) => table === state.table) ?? offered[0];
     const tab = ({ table, name }) =>
-      button([name, el("span", { class: "count" }, figure(run.result.tables[table]))], () => choose({ table }), {
+      button([name, " ", el("span", { class: "count" }, figure(run.result.tables[table]))], () => choose({ table }), {
         "aria-pressed": String(table === view.table),
       });
     redraw(tabs, offered.length > 1 && tabbed.map(tab));

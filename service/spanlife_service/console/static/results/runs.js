@@ -43,7 +43,7 @@ export const runLink = ({ job }) => link(url`#/jobs/${job.id}`, job.label ?? mom
 /** `exact(amount)` has no unit. An amount in a unit such as 百万円 is not scaled again. */
 export function moneyOf({ request, result }) {
   const given = request.currency ?? result.terms?.currency;
-  const unit = { JPY: t("JPY"), USD: t("USD") }[given] ?? given;
+  const unit = { JPY: t("JPY"), 円: t("JPY"), USD: t("USD") }[given] ?? given;
   const short = /[千万億]|thousand|illion|000/i.test(unit ?? "") ? figure : compact;
   return {
     short,
