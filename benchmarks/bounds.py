@@ -1,6 +1,6 @@
 """The API beside the heaviest work that a caller can give it, in embedded mode. All the inputs are generated.
 
-python -m benchmarks.bounds [bodies] [submits] [tables]
+python -m benchmarks.bounds [bodies] [submits] [tables] [backup]
 """
 
 import json
@@ -119,7 +119,26 @@ def tables() -> None:
             report(f"First page of {NATIONAL:,} rows, {what}", figure, "1 s", seconds < 1)
 
 
+def backup() -> None:
+    noise = pl.DataFrame(np.random.default_rng(0).integers(0, 2**63, (1_000_000, 13)))  # It cannot be compressed.
+    with deployed("embedded") as (service, _, _), ThreadPoolExecutor(1) as pool:
+        for _ in range(10):
+            stored_table(service.database, noise)
+        service.start_api()
+        job_id, file = service.submit("condition-forecast", FORECAST), service.folder / "backup.db"
+        started, polls, writes = time.perf_counter(), [], []
+        copying = pool.submit(service.command, "backup", file)
+        while not copying.done():
+            polls.append(median_seconds(lambda: service.job(job_id), 1))
+            writes.append(median_seconds(lambda: service.submit("condition-forecast", FORECAST), 1))
+            time.sleep(0.1)
+        copying.result()
+        what = f"Slowest call during a backup of {file.stat().st_size / 1e9:.1f} GB"
+        figure = f"poll {max(polls):.2f} s, submit {max(writes):.2f} s; it took {time.perf_counter() - started:.0f} s"
+    report(what, figure, "1 s", max(polls + writes) < 1)
+
+
 if __name__ == "__main__":
-    for part in (bodies, submits, tables):
+    for part in (bodies, submits, tables, backup):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()
