@@ -1,4 +1,3 @@
-import { FORM_ROUTES } from "./form-routes.js";
 import { language, switchLanguage, t, translatePage } from "./language.js";
 import { startNavigation } from "./navigation.js";
 import { bridgeView } from "./stocks/bridge.js";
@@ -16,11 +15,13 @@ document.querySelector("header nav").ariaLabel = t("Main menu");
 const other = language === "en" ? { lang: "ja", textContent: "日本語" } : { lang: "en", textContent: "English" };
 Object.assign(document.getElementById("language"), other).addEventListener("click", () => switchLanguage(other.lang));
 
-startNavigation({
-  "": homeView,
-  "stocks/:name": stockView,
-  "stocks/:name/bridges/:asset": bridgeView,
-  "jobs/:job/bridges/:asset": bridgeView,
-  "jobs/:id": jobView,
-  ...FORM_ROUTES,
-});
+startNavigation(
+  {
+    "": homeView,
+    "stocks/:name": stockView,
+    "stocks/:name/bridges/:asset": bridgeView,
+    "jobs/:job/bridges/:asset": bridgeView,
+    "jobs/:id": jobView,
+  },
+  async () => (await import("./form-routes.js")).FORM_ROUTES,
+);

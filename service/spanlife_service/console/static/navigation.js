@@ -4,14 +4,15 @@ import { actions, button, failure, fill, hint, notice, page } from "./dom.js";
 import { t } from "./language.js";
 
 const main = document.getElementById("main");
-let routes, leaving, message;
+let routes, loadMoreRoutes, leaving, message;
 
 /**
  * A route is a pattern such as "jobs/:id", and its view is `async (given, signal) => element`.
  * `given` holds the pattern's names and the address's query, decoded. `signal` aborts on leaving.
+ * `loadMore()` gives further routes. It is called when none of the first fits, so a result does not wait for the forms.
  */
-export function startNavigation(viewsByPattern) {
-  routes = Object.entries(viewsByPattern).map(([pattern, view]) => [pattern.split("/"), view]);
+export function startNavigation(viewsByPattern, loadMore) {
+  [routes, loadMoreRoutes] = [viewsByPattern, loadMore];
   addEventListener("hashchange", () => show());
   show(false);
 }
@@ -68,9 +69,13 @@ function announce(heading, outcome, signal) {
 async function build(path, query, signal) {
   const segments = path.split("/");
   const fits = (part, index) => (part.startsWith(":") ? segments[index] !== "" : part === segments[index]);
-  const [pattern, view] = routes.find(([parts]) => parts.length === segments.length && parts.every(fits)) ?? [];
-  if (!view) return page(t("There is no such page"), t("Choose one from the menu."));
+  const find = (views) =>
+    Object.entries(views)
+      .map(([pattern, view]) => [pattern.split("/"), view])
+      .find(([parts]) => parts.length === segments.length && parts.every(fits));
   try {
+    const [pattern, view] = find(routes) ?? find(await loadMoreRoutes()) ?? [];
+    if (!view) return page(t("There is no such page"), t("Choose one from the menu."));
     const given = Object.fromEntries(new URLSearchParams(query));
     for (const [index, part] of pattern.entries()) {
       if (part.startsWith(":")) given[part.slice(1)] = decodeURIComponent(segments[index]);

@@ -90,8 +90,10 @@ async function viewOf(run, view, state, signal) {
     return { search: state.search || null, filter: all("filter"), min: all("min"), max: all("max") };
   }
 
+  const isWhole = () => Object.values(query()).every((part) => !part?.length);
+
   /** `cursors` lead to this page, one for each page before it. */
-  async function showPage(cursors = [], known) {
+  async function showPage(cursors = [], known = isWhole() ? run.result.tables[view.table] : undefined) {
     const own = ++turn;
     const wanted = { ...query(), sort: order(), limit: PAGE, cursor: cursors.at(-1), count: known === undefined };
     grid.ariaBusy = "true";
@@ -157,8 +159,8 @@ async function viewOf(run, view, state, signal) {
     withQuery(`tables/${view.table}.csv`, { ...query(), sort: order() }),
   );
 
-  if (map) map.show(query());
   await showPage();
+  if (map) map.show(query());
   return [
     view.about && hint(view.about),
     el("div", { class: "filters" }, controls),

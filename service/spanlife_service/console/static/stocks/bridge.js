@@ -53,7 +53,7 @@ export async function bridgeView({ name, asset, job }, signal) {
   const rowsIn = async (run, tables) =>
     Object.fromEntries(await Promise.all(tables.map(async (table) => [table, await own(run, table)])));
   const [planned, repairs] = await Promise.all([
-    rowsIn(plan, ["assets", "unplanned", "retired", "forecast", "reasons", "calendar"]),
+    rowsIn(plan, ["assets", "unplanned", "retired", "forecast", "reasons"]),
     rowsIn(programme, ["projects", "left_out", "missed_deadlines", "unplanned"]),
   ]);
   const [row] = planned.assets;
@@ -78,7 +78,9 @@ export async function bridgeView({ name, asset, job }, signal) {
     columnsOf(
       card(
         t("Next inspection"),
-        plan ? [inspectionReason(plan, planned), from(plan)] : none(url`#/start?dataset=${stock}`, t("Make a plan")),
+        plan
+          ? [inspectionReason(plan, planned, row && own(plan, "calendar")), from(plan)]
+          : none(url`#/start?dataset=${stock}`, t("Make a plan")),
       ),
       card(
         t("Planned repair"),

@@ -1,6 +1,6 @@
 // Why a bridge is due when it is, and why it has its repair or none, in sentences.
 
-import { bullets, el, hint, notice } from "../dom.js";
+import { bullets, el, failure, fill, hint, notice } from "../dom.js";
 import { day, figure, month, percent } from "../format.js";
 import { listed, sentences, t } from "../language.js";
 import { term } from "../names.js";
@@ -30,8 +30,8 @@ const BOUNDS = {
       : t("It gets {interval} because a longer interval could take it over {limit}.", values),
 };
 
-/** `rows` holds the bridge's rows of each of the plan's tables. */
-export function inspectionReason(plan, { assets: [row], unplanned, retired, reasons, calendar: [visit] }) {
+/** `rows` holds the bridge's rows of the plan's tables. `visits` promises those of its calendar, the largest. */
+export function inspectionReason(plan, { assets: [row], unplanned, retired, reasons }, visits) {
   if (unplanned.length)
     return notice(
       "warning",
@@ -54,7 +54,7 @@ export function inspectionReason(plan, { assets: [row], unplanned, retired, reas
     el("p", { class: "reason" }, BOUNDS[row.bound_by](values, row)),
     criteria.length > 0 && bullets(criteria.map((one) => term("caps", one))),
     el("p", {}, risk(row, plan.request.objective)),
-    visit && el("p", {}, t("The levelled calendar has it in {month}.", { month: month(visit.month) })),
+    calendarLine(visits),
     reasons.length > 0 &&
       hint(
         t("Its rate of deterioration against a typical bridge with its rating: {factors}.", {
@@ -62,6 +62,14 @@ export function inspectionReason(plan, { assets: [row], unplanned, retired, reas
         }),
       ),
   ];
+}
+
+function calendarLine(visits) {
+  const line = el("div");
+  const said = ([visit]) =>
+    visit && el("p", {}, t("The levelled calendar has it in {month}.", { month: month(visit.month) }));
+  visits.then(said, failure).then((content) => fill(line, content));
+  return line;
 }
 
 function risk(row, objective) {
