@@ -35,6 +35,8 @@ def test_runs_show_their_label_data_and_answer_and_two_are_compared(console, sit
     expect(settings).to_have_text([re.compile("^Allowed"), "12", "24"])
     console.says(MARKUP)
     console.assert_accessible()
+    console.page.set_viewport_size({"width": 360, "height": 800})
+    assert all(cell.bounding_box()["width"] > 60 for cell in settings.all())
 
 
 def test_a_running_job_shows_its_progress_and_can_be_cancelled(console, site):

@@ -98,6 +98,25 @@ def test_unknown_columns_and_ratings_are_settled_from_the_first_rows(console, si
     assert site.result(job_id)["summary"]["assets"] == 4
 
 
+def test_a_score_is_planned_by_bands_once_a_doubtful_zero_is_set_aside(console, site, name):
+    scores = [(f"b{n}", 95 - n, 0 if n % 10 == 0 else 90 - 1.5 * n) for n in range(30)]
+    rows = "".join(f"{bridge},2018-05-01,{first}\n{bridge},2023-05-01,{second}\n" for bridge, first, second in scores)
+    console.open("start", "New inspection plan")
+    choose_files(console, **{name: f"asset_id,date,rating\n{rows}"})
+    console.field("Marks for not rated").fill("0")
+    console.button("Read it again").click()
+    console.says("No rating: 3")
+    console.choose("Rating scale", "Bands")
+    for number, (label, lowest) in enumerate({"good": "75", "fair": "55", "poor": "0"}.items(), 1):
+        console.button("Add state").click()
+        console.field("Name", f"State {number}").fill(label)
+        console.field("Lowest score", f"State {number}").fill(lowest)
+
+    summary = site.result(console.submitted("Plan")[1])["summary"]
+
+    assert (summary["assets"], summary["at_limit"]) == (30, sum(0 < second < 55 for *_, second in scores))
+
+
 def test_a_survey_with_no_ids_or_dates_is_planned(console, site, name):
     console.open("start", "New inspection plan")
     choose_files(console, **{name: "Built,判定区分\n1970,III\n1990,II\n2010,I\n2000,I\n"})

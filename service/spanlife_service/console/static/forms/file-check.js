@@ -98,8 +98,19 @@ export function fileCheck(file, onChange, onRemove) {
       { class: !report && "primary" },
       lacksColumns ? t("Use these columns") : t("Read it again"),
     );
+    const doubts = (report?.warnings ?? []).filter(({ severity }) => severity === "action").map(pointAtOption);
+    const settleable = doubts.filter(({ pointer: option }) => option && option !== "/options/column");
+    bringOut(settleable);
     const parts = [pointer?.node, asked, options.node, actions(again)];
-    fill(tools, report ? folded(t("Not right? Change how it is read"), false, parts) : parts);
+    fill(tools, report ? folded(t("Not right? Change how it is read"), settleable.length > 0, parts) : parts);
+  }
+
+  /** The option that settles a fault comes out from among the dozen that do not. */
+  function bringOut(faults) {
+    const place = new Place();
+    options.read(place.child("options"));
+    asked.append(...faults.map((fault) => place.nodes.get(fault.pointer)).filter(Boolean));
+    return place;
   }
 
   function refused(errors) {
@@ -109,11 +120,8 @@ export function fileCheck(file, onChange, onRemove) {
         t("Some columns were not recognised. Point at the bridge's ID, the date and the rating."),
       );
     }
-    const place = new Place();
-    options.read(place.child("options"));
     const faults = errors.map(pointAtOption);
-    // The option that settles it comes out from among the dozen that do not.
-    asked.append(...faults.map((fault) => place.nodes.get(fault.pointer)).filter(Boolean));
+    const place = bringOut(faults);
     return notice("error", bullets(markFaults(faults, place)));
   }
 

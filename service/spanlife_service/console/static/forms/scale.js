@@ -9,7 +9,7 @@ const required = true;
 
 const band = record({
   label: text(t("Name"), { required }),
-  min: number(t("Lowest score"), { hint: t("Leave it empty for the worst state.") }),
+  min: number(t("Lowest score"), { hint: t("For the worst state, the lowest possible, such as 0.") }),
   ratings: lines(t("Or its ratings"), { hint: t("One on each line.") }),
 });
 

@@ -1,6 +1,7 @@
 import { get } from "../api.js";
 import { actions, card, el, fill, hint, link, liveRegion, page, taskButton } from "../dom.js";
 import { exampleRun } from "../example-run.js";
+import { CATALOGUE } from "../forms/catalogue.js";
 import { exampleWords, loadWords } from "../forms/schema-words.js";
 import { words } from "../format.js";
 import { t } from "../language.js";
@@ -16,7 +17,8 @@ async function listExamples() {
 }
 
 export async function examplesView() {
-  const examples = await listExamples();
+  const rank = ({ steps }) => Object.keys(CATALOGUE).indexOf(steps[0].analysis);
+  const examples = (await listExamples()).sort((a, b) => rank(a) - rank(b));
   const cards = examples.map((example) => {
     const analyses = [...new Set(example.steps.map((step) => words(step.analysis)))].join(" · ");
     const summary = el("p", {}, example.about.split(/(?<=\.)(?<!et al\.) |(?<=。)/)[0]);
