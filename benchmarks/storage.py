@@ -5,6 +5,7 @@ python -m benchmarks.storage --against PYTHON             # two yearly files, be
 """
 
 import argparse
+import io
 import statistics
 import subprocess
 import sys
@@ -46,9 +47,9 @@ def generated(file: Path, bridges: int, year: int) -> Path:
 
 
 def send(service: Deployment, content: Path | str, *, append: bool = True) -> Usage:
-    body = content.read_bytes() if isinstance(content, Path) else content
     method, path = ("POST", f"{PATH}/rows") if append else ("PUT", f"{PATH}?kind=inspections")
-    with measured(service.api.pid) as usage:
+    body = content.open("rb") if isinstance(content, Path) else io.BytesIO(content.encode())
+    with body, measured(service.api.pid) as usage:
         ok(service.http.request(method, path, content=body, timeout=1800), 201)
     return usage
 
