@@ -219,3 +219,29 @@ def test_no_bridge_ever_passes_a_legal_cap_or_its_due_date(seed):
         assert gaps[int(row["due_date"] < date(2024, 6, 1)) :].max() <= row["interval_months"]
         assert visits.min() >= np.datetime64("2024-06")
         assert row["overdue"] or visits[0] <= max(np.datetime64(row["due_date"], "M"), np.datetime64("2024-06"))
+
+
+def test_good_fair_and_poor_are_tested_as_their_worst_ratings():
+    rows = [record(rating, rating, **SOUND_SNBI) for rating in ("Good", "Fair", "Poor")]
+    model = {"method": "hazards", "states": "good_fair_poor", "hazards": [0.01, 0.01]}
+
+    outcome = plan(
+        rows,
+        components={"bridge": model},
+        regulation={"name": "us_nbis"},
+        allowed_months=[12, 24, 48],
+        objective=MINIMUM,
+    )
+
+    assert column(outcome, "interval_months") == {"Good": 48, "Fair": 24, "Poor": 12}
+
+
+def test_an_interval_that_the_owner_had_shortened_is_not_lengthened_in_silence():
+    rows = [record("watched", "7", inspection_frequency_months=12), record("usual", "7")]
+    law = {"components": {"bridge": NBI}, "regulation": {"name": "us_nbis"}, "allowed_months": [12, 24, 48]}
+    advised = {"column": "inspection_frequency_months", "at_most": 12, "caps_missing": False, "max_months": 12}
+
+    kept = plan(rows, rules=[advised], **law)
+
+    assert "reduced_interval_lengthened" in codes(plan(rows, **law)) - codes(kept)
+    assert column(kept, "interval_months") == {"watched": 12, "usual": 24}

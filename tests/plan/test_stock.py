@@ -206,3 +206,25 @@ def test_a_rating_of_n_ends_a_component_but_only_from_its_date():
     )
 
     assert (before["summary"]["at_limit"], after["summary"]["at_limit"]) == (1, 0)
+
+
+def test_n_ends_a_component_in_an_owners_own_table():
+    rows = [
+        record("a", "3", "2006-01-15", component="culvert"),
+        record("a", "N", component="culvert"),
+        record("a", "8", component="deck"),
+    ]
+
+    outcome = plan(rows, components={"culvert": NBI, "deck": NBI})
+
+    assert column(outcome, "rating") == {"a": "8"}
+
+
+@pytest.mark.parametrize(
+    ("place", "status", "closed"), [("Town", "Status", "Closed"), ("所在地", "通行規制", "通行止め")]
+)
+def test_the_place_and_a_closure_come_from_an_owners_own_headings(place, status, closed):
+    outcome = plan([record("a", "IV", **{place: "Here", status: closed}), record("b", "I", **{status: "not closed"})])
+
+    assert column(outcome, "place") == {"a": "Here", "b": None}
+    assert column(outcome, "closed") == {"a": True, "b": False}

@@ -51,3 +51,16 @@ def test_any_report_takes_a_title_and_a_currency(analysis):
     assert "Kent <County>" in text["head"]
     assert "Kent <County>" in text["header"]
     assert "In the unit in which the costs were entered" not in text["assumptions"]
+
+
+def test_the_first_page_tells_gone_bridges_and_the_plans_own_due_dates_from_breaches_of_the_law():
+    sound = [record(f"b{n}", "I") for n in range(8)]
+    first = [record("gone", "III", "2015-01-15"), *(each | {"date": "2019-01-15"} for each in sound)]
+    later = [*sound, record("early", "II", "2021-01-15"), record("late", "I", "2018-01-15")]
+
+    outcome = plan(first, later, regulation={"name": "japan"})
+
+    header = Page(outcome.report()).text["header"]
+    assert "1 bridge already at the limit and 3 overdue" in header
+    assert "make up 1 of those at the limit and 1 of the overdue" in header
+    assert "1 bridge still within the legal interval" in header

@@ -29,7 +29,8 @@ _NUMBERS = {
     "latitude": "(latitude|lat)(dd|deg(rees)?|decimal)?|(起点側(位置)?)?緯度",
     "longitude": "(longitude|long?|lng)(dd|deg(rees)?|decimal)?|(起点側(位置)?)?経度",
     "traffic": "traffic|a?adt|(annual)?averagedailytraffic|交通量(台日)?",
-    "inspection_frequency_months": "insp(ect(ion)?)?freq(uency)?months",
+    "inspection_frequency_months": "(routine)?insp(ect(ion)?)?(freq(uency)?|interval|cycle)"
+    "(in)?(months?|mths|mos?|years?|yrs?)?|点検(頻度|間隔|周期)(年|[ヶか]?月)?",
 }
 _RANGES = {"latitude": 90, "longitude": 180}
 _LENGTH_UNIT = "(in)?(m|ft|feet|met(er|re)s)?"
@@ -79,13 +80,24 @@ def _attribute(table: Table, name: str, source: str, covariate: pl.Series) -> pl
         return covariate if covariate.dtype == pl.String else as_names(without(table.cells[source]))
     if name == "national_highway_system":
         return as_flags(table.cells[source])
-    factor = 1.0 if name in _NUMBERS else _in_metric(table, name, source)
+    if name == "inspection_frequency_months":
+        factor = _in_months(table, source, covariate)
+    else:
+        factor = 1.0 if name in _NUMBERS else _in_metric(table, name, source)
     if factor is None or (covariate.dtype == pl.String and not covariate.str.contains(r"^[-0-9.,]+$").any()):
         return None
     numbers = covariate if covariate.dtype.is_numeric() else read_attribute(table, source)
     if name in _RANGES:
         return blank_where(numbers, (numbers.abs() > _RANGES[name]) | (numbers == 0))
     return numbers if factor == 1 else (numbers * factor).round(2)
+
+
+def _in_months(table: Table, source: str, intervals: pl.Series) -> float | None:
+    """None for short intervals with no unit, which could be years, months, or inspections a year."""
+    if unit := time_unit(table, source):
+        return 12 / PER_YEAR[unit].in_a_year
+    usual = intervals.median() if intervals.dtype.is_numeric() else None
+    return 1 if isinstance(usual, float) and 12 <= usual <= 120 else None
 
 
 def _in_metric(table: Table, name: str, source: str) -> float | None:

@@ -39,9 +39,11 @@ _NAMED_MONTH = [
         rf"(?:{_DAY}_)?(?P<month>[a-z]{{3,9}})_(?P<year>\d{{4}}|\d\d)",
         rf"(?P<month>[a-z]{{3,9}})_{_DAY}_(?P<year>\d{{4}}|\d\d)",
         rf"(?P<year>\d{{4}})_(?P<month>[a-z]{{3,9}})(?:_{_DAY})?",
+        rf"(?:{_DAY})?(?P<month>[a-z]{{3,9}})(?: ?['’])?(?P<year>\d{{4}}|\d\d)",
     )
 ]
 _MONTH_AND_YEAR = re.compile(r"(\d{1,2})[-/]?(\d\d)")
+_MONTH_AND_FULL_YEAR = re.compile(r"(0?[1-9]|1[0-2])((?:19[5-9]|20[0-9])[0-9])")
 _DAYS_TO_1904 = 1462
 _SERIAL = re.compile(r"[1-6]\d{4}(\.\d+)?")
 _MILLISECONDS = re.compile(r"-?\d{12,13}")
@@ -87,6 +89,8 @@ def read_dates(table: Table, name: str, first: Callable[[str], date | None] = la
 def short_dates(table: Table, name: str) -> Callable[[str], date | None]:
     """How to read a column of a month and a two-digit year, such as 0718 or 07/18. For any other, it gives None."""
     cells = without(table.cells[name].filter(table.ledger.kept).unique(maintain_order=True)).drop_nulls()
+    if packed := _packed_dates(table, name, cells):
+        return packed.get
     parts = {
         text: (found[1], found[2])
         for text in cells
@@ -112,6 +116,26 @@ def short_dates(table: Table, name: str) -> Callable[[str], date | None]:
             raise table.ledger.refusal((table.cells[name] == text).arg_true()[0], message, table.headings[name])
         table.ledger.warn(Message("month_year_dates", column=table.headings[name], cell=text, date=dates[text]))
     return dates.get
+
+
+def _packed_dates(table: Table, name: str, cells: pl.Series) -> dict[str, date]:
+    """A column such as 072018, or such as 07182018 or 180718 if `date_order` or the heading tells the order."""
+    if cells.is_empty() or not cells.str.contains(r"^[0-9]{5,8}(\.0)?$").all():
+        return {}
+    digits = {text: text.removesuffix(".0") for text in cells}
+    months = {text: found for text, own in digits.items() if (found := _MONTH_AND_FULL_YEAR.fullmatch(own))}
+    # 42018 alone is also one of Excel's dates.
+    if len(months) == len(digits) and not all(re.fullmatch("[34][0-9]{4}", own) for own in digits.values()):
+        return {text: date(int(found[2]), int(found[1]), 15) for text, found in months.items()}
+    stated = re.search("mmddyy|ddmmyy|(?<!yy)yymmdd", key_of(table.headings[name]))
+    order = stated[0][::2] if stated else table.options.date_order
+    width = max(map(len, digits.values()))
+    if order is None or width == 5 or (order == "ymd" and width > 6):
+        return {}
+    padded = {text: own.zfill(width + width % 2) for text, own in digits.items()}
+    dates = {text: day for text, own in padded.items() if (day := parse_date(f"{own[:2]}/{own[2:4]}/{own[4:]}", order))}
+    is_usual = not stated and all(parse_date(own) and own >= "1950" for own in digits.values())
+    return dates if len(dates) == len(digits) and not is_usual else {}
 
 
 def _serials_from_1900(table: Table, cells: pl.Series) -> pl.Series:

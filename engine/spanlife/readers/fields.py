@@ -19,5 +19,7 @@ ASSET_ID = Field(
 COMPONENT = Field("component", "(component|element|member|part)(name|type)?|部材(名|種別|区分)?|部位")
 COUNT = Field("count", COUNT_HEADINGS)
 AGE_YEARS = Field(
-    "age_years", "age(in)?(years?|yrs?|y)?|(経過|供用)年数?年?|(橋齢|経年|材齢)年?", "age(in)?months|(経過|供用)月数"
+    "age_years",
+    "age(in)?(years?|yrs?|y)?|(経過|供用)年数?年?|(橋齢|経年|材齢)年?",
+    "age(in)?(months?|mths|mos?)|(経過|供用)月数|月齢",
 )

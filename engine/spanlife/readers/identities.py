@@ -14,6 +14,7 @@ from spanlife.readers import assets
 from spanlife.readers.cells import NO_VALUE
 from spanlife.readers.header import key_of
 from spanlife.readers.layers import LayeredTable
+from spanlife.readers.spellings import folded, respelt, without_padding
 from spanlife.readers.table import Table
 
 ROW_NUMBER = "(line number)"
@@ -26,6 +27,10 @@ _SURVEY_SHARE = 0.6
 _ONE_ROUND_DAYS = 180
 _FIXED = re.compile(
     "name|route|featurecrossed|location|latitude|longitude|lengthm|county(code|name)?|town|city|municipality|所在地|市区?町村名?"
+    "|枝番号?"
+)
+_HOLDER = re.compile(
+    "(county|town|city|municipality|district|region|state|prefecture|owner)(code|name|no)?|(市区?町村|都道府県)名?"
 )
 _PLACE = re.compile(
     "(location|county|town|city|municipality|district|route|road|street|address|所在地|路線|市区?町村)(name|名)?"
@@ -61,13 +66,17 @@ def keep_apart(
     else:
         ids = keys["asset_id"]
     doubtful = set(_unlike(rows, list(fixed), heading, is_survey))
+    if table.layout.format is None:
+        doubtful |= _numbered_by_place(ids.filter(table.ledger.kept), attributes, table.ledger.kept)
     if _NAME.fullmatch(key_of(heading)):
         doubtful |= set(_unlike(rows, list(fixed), heading, is_survey=True)) | set(changes["asset_id"]) - set(split)
         if doubtful:
             table.ledger.warn(Message("names_shared", column=heading, names=sorted(doubtful)))
     elif changed := sorted(set(changes.filter("is_far")["asset_id"]) - set(split)):
         table.ledger.warn(Message("id_shared.year_changes", column=heading, ids=changed))
-    if doubtful:
+    if doubtful and table.layout.format == "nbi":
+        table.ledger.warn(Message("id_shared.in_inventory", ids=sorted(doubtful)))
+    elif doubtful:
         table.ledger.warn(Message("id_shared.merged", column=heading, ids=sorted(doubtful)))
     return ids.alias("asset_id")
 
@@ -95,6 +104,28 @@ def _unlike(rows: pl.DataFrame, fixed: list[str], heading: str, is_survey: bool)
     return repeated["asset_id"]
 
 
+def _numbered_by_place(ids: pl.Series, attributes: Mapping[str, pl.Series], kept: pl.Series) -> set[str]:
+    """Where each county numbers its own bridges, most IDs that come again do so in another county."""
+    for name in filter(lambda name: _HOLDER.fullmatch(key_of(name)), attributes):
+        places = folded(attributes[name].filter(kept).cast(pl.String))
+        rows = pl.DataFrame({"id": ids, "place": places}).drop_nulls()
+        counts = rows.group_by("id").agg(pl.len(), pl.col("place").n_unique()).filter(pl.col("len") > 1)
+        if 2 * len(shared := counts.filter(pl.col("place") > 1)["id"]) > counts.height:
+            return set(shared)
+    return set()
+
+
+def warn_of_better_id(table: Table, keys: pl.DataFrame, numbers: pl.Series, heading: str) -> None:
+    """Another column, such as BIN, tells apart bridges that the ID joins, or joins rows that the ID only counts."""
+    rows = keys.with_columns(number=numbers).filter(table.ledger.kept).drop_nulls("number")
+    shared = rows.filter(pl.col("number").n_unique().over("asset_id") > 1)["asset_id"].unique().sort()
+    if len(shared) and _NAME.fullmatch(key_of(table.headings["asset_id"])):
+        table.ledger.warn(
+            Message("id_shared.other_column", column=table.headings["asset_id"], ids=shared, other=heading)
+        )
+    warn_of_row_numbers(table, keys, numbers, heading)
+
+
 def warn_of_row_numbers(table: Table, keys: pl.DataFrame, names: pl.Series, heading: str) -> None:
     """An ID that counts the rows would make each inspection of a bridge a bridge of its own."""
     rows = keys.with_columns(name=names).filter(table.ledger.kept)
@@ -119,6 +150,9 @@ def as_stored(rows: LayeredTable, earlier: pl.DataFrame, added: Dataset) -> tupl
         return _renamed(added, {name: f"{name}-{added.sha256[:6]}" for name in added.assets["asset_id"]}), []
     added = _renamed(added, _by_year_built(rows, earlier, added))
     assert added.assets is not None
+    if added.report.format == "snbi":
+        added = replace(added, assets=_with_stored_padding(earlier, added.assets))
+        assert added.assets is not None
     targets = _by_other_numbers(earlier, added.assets)
     if not targets:
         return added, []
@@ -133,6 +167,17 @@ def as_stored(rows: LayeredTable, earlier: pl.DataFrame, added: Dataset) -> tupl
     numbers = pl.concat_str("other_ids", former, separator="|", ignore_nulls=True).replace("", None)
     added = _renamed(replace(added, assets=added.assets.with_columns(other_ids=numbers)), targets)
     return added, [warning("id_shared.former_number", ids=sorted(set(contested)))] if contested else []
+
+
+def _with_stored_padding(earlier: pl.DataFrame, added: pl.DataFrame) -> pl.DataFrame:
+    """The NBI pads its numbers with zeros, which a number in JSON cannot have. The stored form becomes a former ID."""
+    links = assets.other_ids(added)
+    spellings = respelt(earlier["asset_id"], pl.concat([added["asset_id"], links["other_id"]]), without_padding)
+    if not spellings:
+        return added
+    own = pl.col("asset_id").replace_strict(spellings, default=None, return_dtype=pl.String)
+    former = pl.col("other_ids").str.split("|").list.eval(pl.element().replace(spellings)).list.join("|")
+    return added.with_columns(other_ids=pl.concat_str(former, own, separator="|", ignore_nulls=True).replace("", None))
 
 
 def _by_other_numbers(earlier: pl.DataFrame, added: pl.DataFrame) -> dict[str, str]:

@@ -1,5 +1,7 @@
 """Inspection records in an owner's own table, as opposed to a national inventory."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 import polars as pl
@@ -8,14 +10,14 @@ from spanlife.core.datasets import ReadOptions
 from spanlife.core.errors import InvalidInput, repeats
 from spanlife.messages import Message
 from spanlife.readers import attributes, pairs, rating_columns
-from spanlife.readers.cells import read_names
+from spanlife.readers.cells import each_distinct, read_names
 from spanlife.readers.components import read_components
 from spanlife.readers.covariates import read_attribute, read_covariates
-from spanlife.readers.dates import join_date_parts, read_dates, read_years, short_dates
+from spanlife.readers.dates import join_date_parts, parse_date, read_dates, read_years, short_dates
 from spanlife.readers.fields import ASSET_ID, COMPONENT, RATING
 from spanlife.readers.groups import fill_groups
-from spanlife.readers.header import Field, Layout
-from spanlife.readers.identities import ROW_NUMBER, warn_of_row_numbers
+from spanlife.readers.header import Field, Layout, key_of
+from spanlife.readers.identities import ROW_NUMBER, warn_of_better_id, warn_of_row_numbers
 from spanlife.readers.inventories import fhwa
 from spanlife.readers.records import COLUMNS, WHOLE_BRIDGE, Rated, Records, skip_unrated
 from spanlife.readers.table import Table
@@ -101,7 +103,11 @@ def records_of(table: Table) -> Records:
         columns[FREQUENCY.name] = read_attribute(table, FREQUENCY.name)
     covariates = read_covariates(table, [name for name in others if name not in COLUMNS])
     known, origins = attributes.known_attributes(table, covariates)
-    if "name" in known:
+    if number := _passed_over(
+        table, _ANY_ID, covariates, unlike="rowid|featureid|整理番号|id|.*(name|名称?)|asset|bridge|structure|facility"
+    ):
+        warn_of_better_id(table, rated[0].keys(asset_ids), table.cells[number], table.headings[number])
+    if "name" in known and not any(each.code == "id_is_row_number" for each in table.ledger.warnings):
         warn_of_row_numbers(table, rated[0].keys(asset_ids), known["name"], origins["name"])
     by_year = table.layout.series is rating_columns.date_of_column
     if "year_built" not in table and (
@@ -113,6 +119,15 @@ def records_of(table: Table) -> Records:
         ("date", "rating") if by_year else ("rating",), ", ".join(table.headings[name] for name in names)
     )
     return Records(asset_ids, rated, columns | covariates | known, origins, seen)
+
+
+def _passed_over(table: Table, field: Field, names: Iterable[str], unlike: str) -> str | None:
+    """Another column that could be the field, unless the caller chose one. Its key must not match `unlike`."""
+    if any(key_of(option.partition(":")[0]) == key_of(field.name) for option in table.options.column):
+        return None
+    others = [name for name in names if not re.fullmatch(unlike, key_of(name))]
+    found = field.find(dict(enumerate(map(key_of, others))))
+    return others[found[0]] if found else None
 
 
 def _ratings(table: Table) -> tuple[list[str], list[pl.Series]]:
@@ -129,6 +144,8 @@ def _ratings(table: Table) -> tuple[list[str], list[pl.Series]]:
         table.ledger.warn(Message("year_columns_unused.beside_rating", rating=heading, columns=years))
     if series is rating_columns.grade_of_column:
         return names, [rating_columns.marked_grades(table, names)]
+    if series is rating_columns.component_of_column:
+        table.cells |= {name: each_distinct(table.cells[name], fhwa.bare_code) for name in names}
     return names, [rating_columns.read_rated(table, name, fhwa.NO_SUCH_COMPONENT if series else ()) for name in names]
 
 
@@ -154,4 +171,18 @@ def _dates(table: Table) -> pl.Series:
     dates = read_dates(table, "date", short_dates(table, "date"))
     dates = dates.fill_null(table.options.date) if table.options.date else dates
     table.reject(dates.is_null(), "date", Message("inspections_file.no_date"))
+    _warn_of_better_date(table, dates)
     return dates
+
+
+def _warn_of_better_date(table: Table, dates: pl.Series) -> None:
+    """A bare `Year` or `Date` may be that of building or of the export, where another heading names the inspection."""
+    if key_of(table.headings["date"]) not in ("year", "date", "年", "年度", "日付", "年月日"):
+        return
+    if other := _passed_over(table, _ANY_DATE, table.others, unlike="year|date|fiscalyear|年度?|前回.*"):
+        theirs = each_distinct(
+            table.cells[other], lambda text: parse_date(text, "mdy") or parse_date(text, "dmy"), pl.Date
+        )
+        apart = (theirs.dt.year() - dates.dt.year()).abs().filter(table.ledger.kept).drop_nulls()
+        if 4 * (apart > 1).sum() > len(apart):
+            table.ledger.warn(Message("date_in_doubt", column=table.headings["date"], other=table.headings[other]))

@@ -34,6 +34,8 @@ LAYOUT = Layout(
             "(inspection)?interval(in)?(years?|yrs?)|(点検)?間隔年数?",
             "years|点検間隔",
             "(inspection)?interval(in)?(months?|days?)?|months|days|(点検)?間隔([ヶケかカヵ]?月|日)数?",
+            "(insp(ection)?)?(interval|elapsed|gap|dt)(in)?(years|yrs|months?|mths|mos?|weeks|days)"
+            "|(years|months|days)(between(inspections)?|elapsed)|経過[年月日]数",
         ),
     ),
     optional=(Field("count", COUNT_HEADINGS, "n"), ASSET_ID, COMPONENT),

@@ -14,11 +14,15 @@ from spanlife.readers.cells import DASHES, blank_where, rating_of, read_ratings,
 from spanlife.readers.dates import parse_date
 from spanlife.readers.fields import RATING_HEADINGS
 from spanlife.readers.header import key_of
+from spanlife.readers.inventories.fhwa import bare_code
 from spanlife.readers.table import Table
 
 _YEAR = re.compile(r"(?:fy ?)?(?:19|20)\d\d(?:\.0)?(?: ?年度?)?|(?:昭和|平成|令和|[shr])(?:元|\d\d?)(?:年度?)?")
 _MARKS = ("○", "◯", "〇", "●", "◎", "✓", "✔", "レ", "☑", "■")
 _VISITS = (*_MARKS, "予定", "点検", "点検予定", "定期点検", "実施", "planned", "scheduled", "due")
+_WORKS = "(点検|設計|調査|(補修|修繕|補強|更新|撤去|架け?替え?)(工事|設計)?|工事|予定|[・、/ ])+"
+_PLAN_MARKS = ("x", "△", "▲", "□", "◇", "◆", "☆", "★", "→", "inspect", "inspection", "repair", "design")
+"""In a column for a year, these are of planned work too."""
 _GRADE_MARKS = (*_MARKS, "x", "1", "1.0", "*", "yes", "y", "true")
 _NO_MARK = (*DASHES, "0", "0.0", "no", "n", "false", "□")
 _GRADE = re.compile(
@@ -50,16 +54,17 @@ def _date_in(heading: str) -> date | None:
 def holds_ratings(columns: list[list[str]]) -> bool:
     """Columns of years may hold nothing but the marks of planned visits."""
     cells = {cell.lower() for column in columns for cell in column} - set(DASHES)
-    return not cells or not cells <= set(_VISITS)
+    return not cells or not all(cell in (*_VISITS, *_PLAN_MARKS) or re.fullmatch(_WORKS, cell) for cell in cells)
 
 
 def read_rated(table: Table, name: str, not_rated: tuple[str, ...] = ()) -> pl.Series:
     """A column's ratings. The mark of a visit is none."""
-    is_visit = (
-        table.cells[name]
-        .str.to_lowercase()
-        .is_in([visit for visit in _VISITS if visit not in _MARKS or name != "rating"])
-    )
+    cells = table.cells[name].str.to_lowercase()
+    is_visit = cells.is_in([visit for visit in _VISITS if visit not in _MARKS or name != "rating"])
+    if date_of_column(name):
+        is_visit |= cells.is_in(_PLAN_MARKS) | cells.str.contains(f"^{_WORKS}$")
+        if (cells == "×").any() and cells.is_in(_MARKS).any():
+            raise InvalidInput(Message("inspections_file.marks_as_ratings"), column=table.headings[name])
     table.ledger.count(table.ledger.lines.filter(table.ledger.among_kept(is_visit)), "planned_visit")
     return blank_where(read_ratings(table, name, not_rated), is_visit)
 
@@ -137,7 +142,7 @@ def component_of_column(heading: str) -> str | None:
 
 def holds_components(columns: list[list[str]]) -> bool:
     """A column headed `Deck` may as well give its material."""
-    cells = {rating_of(cell) for column in columns for cell in column} - set(DASHES)
+    cells = {rating_of(bare_code(cell)) for column in columns for cell in column} - set(DASHES)
     known = PUBLISHED_SCALES["nbi"].ranks().keys()
     return (
         len(columns) > 1 and bool(cells) and (2 * len(cells & known) > len(cells) or evident_scale(cells) is not None)

@@ -22,6 +22,8 @@ _LASTING = {
     "years_unread",
     "values_replaced.same_day",
     "id_shared",
+    "id_is_row_number",
+    "date_in_doubt",
     "names_shared",
     "no_state",
     "year_as_date",

@@ -15,8 +15,9 @@ def folded(names: pl.Series) -> pl.Series:
 
 
 def component_key(names: pl.Series) -> pl.Series:
-    """`Main girder`, `main_girder` and `main girder.` are one component."""
-    return folded(names).str.replace_all(r"[\s_]+", " ").str.strip_chars(" .,;:。、")
+    """`Main girder`, `main-girder` and `main girder.` are one component."""
+    words = folded(names).str.replace_all(r"[\s_]+", " ").str.strip_chars(" .,;:。、")
+    return words.str.replace_all("([a-z])[- ]([a-z])", "${1}${2}")  # `G1-1` is not `G11`.
 
 
 def respelt(stored: pl.Series, added: pl.Series, key: Callable[[pl.Series], pl.Series] = folded) -> dict[str, str]:
@@ -47,7 +48,7 @@ def lookalikes(previous: pl.DataFrame, added: pl.DataFrame) -> list[Notice]:
     warnings = []
     for name, dtype in added.schema.items():
         is_text = dtype == pl.String and previous.schema.get(name) == pl.String
-        if is_text and (spellings := respelt(previous[name], added[name], _without_padding)):
+        if is_text and (spellings := respelt(previous[name], added[name], without_padding)):
             new, old = next(iter(spellings.items()))
             warnings.append(
                 warning("similar_names.between_uploads", column=name, new=new, stored=old, count=len(spellings))
@@ -58,19 +59,19 @@ def lookalikes(previous: pl.DataFrame, added: pl.DataFrame) -> list[Notice]:
 def similar_values(lots: Iterable[pl.DataFrame], added: Mapping[str, pl.Series]) -> dict[str, pl.Series]:
     """For each column of `added`, enough of its values in `lots` for `lookalikes` to find all that it would."""
     found = {name: [values.clear()] for name, values in added.items()}
-    keys = cache(lambda name: _without_padding(added[name]).implode())
+    keys = cache(lambda name: without_padding(added[name]).implode())
     for number, rows in enumerate(lots if added else ()):
         for name, seen in found.items():
             seen.append(rows[name].unique())
             if sum(map(len, seen)) > _MOST_VALUES + 2 * len(added[name]):
                 values = pl.concat(seen).unique()
-                seen[:] = [values.filter(_without_padding(values).is_in(keys(name)))]
+                seen[:] = [values.filter(without_padding(values).is_in(keys(name)))]
         # Most small files bring nothing new, which the first lot shows.
         if number == 0 and all(added[name].is_in(seen[-1].implode()).all() for name, seen in found.items()):
             break
     return {name: pl.concat(seen) for name, seen in found.items()}
 
 
-def _without_padding(names: pl.Series) -> pl.Series:
+def without_padding(names: pl.Series) -> pl.Series:
     """A spreadsheet takes the zeros off 007, and an inventory's ID has its state in front of them."""
     return folded(names).str.replace_all(r"(^|-)0+([^-])", "${1}${2}").str.strip_suffix(".0")

@@ -62,14 +62,28 @@ def refusal(header: Header | None, layouts: Sequence[Layout], named: Named) -> I
     if header is None:
         return InvalidInput(Message("reader.empty_file"))
     shown = [heading[:40] for heading in header.headings if heading]
+    figures = [heading for heading in shown if _NUMBER.fullmatch(heading) or _DATE.fullmatch(heading)]
+    if not named and any(_is_a_value(header, index) for index, each in enumerate(header.headings) if each in figures):
+        return InvalidInput(Message("reader.no_header", needs=_needs(layouts)))
     if absent := absent_columns(header, named):
         return InvalidInput(Message("reader.no_such_column", absent=absent, columns=shown), "column")
-    needs = dict.fromkeys(layout.needs for layout in layouts if not layout.format and not layout.is_rare)
-    expected = reduce(lambda first, second: Message("reader.either_layout", first=first, second=second), needs)
     remedy = reduce(lambda first, second: Message("reader.both", first=first, second=second), _remedies(header))
     return InvalidInput(
-        Message("reader.lacks_columns", lacking=header.lacking, columns=shown, needs=expected, remedy=remedy)
+        Message("reader.lacks_columns", lacking=header.lacking, columns=shown, needs=_needs(layouts), remedy=remedy)
     )
+
+
+def _needs(layouts: Sequence[Layout]) -> Message:
+    needs = dict.fromkeys(layout.needs for layout in layouts if not layout.format and not layout.is_rare)
+    return reduce(lambda first, second: Message("reader.either_layout", first=first, second=second), needs)
+
+
+def _is_a_value(header: Header, index: int) -> bool:
+    """A date over dates, or a measure over numbers, heads nothing. A year or a rating may."""
+    heading, cells = header.headings[index], header.sample(index)
+    if _DATE.fullmatch(heading):
+        return bool(cells) and _share(_DATE, cells) > 0.8
+    return re.fullmatch(r"\d+\.\d*[1-9]\d*", heading) is not None and bool(cells) and _share(_NUMBER, cells) > 0.8
 
 
 def _remedies(header: Header) -> list[Message]:

@@ -17,7 +17,12 @@ class Period(NamedTuple):
 
 YEARS = ("years", "year", "yrs", "yr", "y", "年")
 MONTHS = ("months", "month", "mths", "mos", "mo", "ヶ月", "ケ月", "か月", "カ月", "ヵ月", "箇月", "月")
-PER_YEAR = {"years": Period(1, YEARS), "months": Period(12, MONTHS), "days": Period(365.25, ("days", "day", "日"))}
+PER_YEAR = {
+    "years": Period(1, YEARS),
+    "months": Period(12, MONTHS),
+    "weeks": Period(365.25 / 7, ("weeks", "week", "wks", "wk", "週")),
+    "days": Period(365.25, ("days", "day", "日")),
+}
 
 FOOT = 0.3048
 METRES = {"mm": 0.001, "cm": 0.01, "m": 1, "km": 1000, "in": 0.0254, "inch": 0.0254, "ft": FOOT, "feet": FOOT}
@@ -39,13 +44,15 @@ def stated_unit(table: Table, name: str) -> str | None:
 
 
 def _japanese_unit(heading: str) -> str | None:
-    found = re.search("(?<!年)([月日])数$|(年)数$|間隔(月)$", unicodedata.normalize("NFKC", heading))
+    found = re.search("(?<!年)([月週日])[数齢]$|(年)数$|間隔(月)$", unicodedata.normalize("NFKC", heading))
     return found[found.lastindex or 0] if found else None
 
 
 def time_unit(table: Table, name: str) -> str | None:
-    """`years`, `months` or `days`, if the file says which."""
-    in_heading = [word for word in snake_case(table.headings[name]).split("_") if word in ("years", "months", "days")]
+    """A key of `PER_YEAR`, if the file says which."""
+    heading = snake_case(re.sub("(?<=[a-z])(?=[A-Z])", " ", table.headings[name]))
+    in_heading = [word for word in heading.split("_") if len(word) > 1]
+    in_heading += re.findall("(months?|mths|mos|weeks|days)$", heading)  # As in INTERVALMOS.
     words = [
         stated_unit(table, name),
         *in_heading,

@@ -21,6 +21,7 @@ from spanlife.records.scales import RatingScale
 NONE = -1
 NEVER = -(10**7)
 """The day of a rating that does not exist, before any that does."""
+_US_COMPONENTS = ("deck", "superstructure", "substructure", "culvert")
 
 
 def day_number(day: date) -> int:
@@ -185,6 +186,11 @@ class Stock:
         records = self._records[states[self._records] >= 0]
         row = self._last(records)
         row[self._ended(name, row)] = NONE
+        if name.lower() in _US_COMPONENTS and (ratings == "N").any():
+            # An owner's own table, or a request, keeps its N as a row.
+            is_absent = (own & (self.rows["rating"] == "N")).to_numpy() & (states == NONE)
+            absent = self._last(self._records[is_absent[self._records]])
+            row[(absent >= 0) & (self.day_of_row[absent] > self.day_of_row[row])] = NONE
         rated = row >= 0
         return LatestRatings(
             name, scale, records, row, np.where(rated, states[row], NONE), np.where(rated, self.day_of_row[row], NEVER)

@@ -87,6 +87,13 @@ def assets_table(policies: Policies, choice: Choice, present: Ints) -> pl.DataFr
     return assets.with_columns(urgency_rank=_urgency_rank(assets, margins[governing, each]))
 
 
+def overdue_within_caps(request: InspectionPlanRequest, assets: pl.DataFrame) -> pl.Series:
+    """The standing bridges that are overdue only because the plan chose a shorter interval than their cap."""
+    months = assets["cap_months"].fill_null(assets["interval_months"]).to_numpy()
+    past_cap = pl.Series(is_overdue(request, due_dates(assets["last_inspection"], months), months))
+    return assets["overdue"] & ~assets["left_inventory"] & ~past_cap
+
+
 def _whole(numbers: Floats) -> pl.Series:
     return pl.Series(numbers, nan_to_null=True).cast(pl.Int64)
 

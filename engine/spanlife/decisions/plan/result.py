@@ -69,6 +69,12 @@ class PlanSummary(PolicyFigures):
     """Planned bridges that the newest file lacks."""
     left_inventory: int = 0
     """Planned bridges that a later inventory of their state or owner lacks."""
+    left_inventory_at_limit: int = 0
+    """How many of `at_limit` have left the inventory."""
+    left_inventory_overdue: int = 0
+    """How many of `overdue` have left the inventory."""
+    overdue_within_caps: int = 0
+    """How many of the other overdue bridges would not be overdue at the longest interval that their caps allow."""
 
 
 class ConditionShare(Output):

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from spanlife.core.progress import Progress, part_of
-from spanlife.decisions.plan.assets import assets_table, urgent_table
+from spanlife.decisions.plan.assets import assets_table, overdue_within_caps, urgent_table
 from spanlife.decisions.plan.backtest import backtest
 from spanlife.decisions.plan.calendar.study import levelled_calendar
 from spanlife.decisions.plan.choice import choose
@@ -49,7 +49,7 @@ def plan(request: InspectionPlanRequest, progress: Progress) -> InspectionPlanRe
     assets = assets_table(policies, choice, present)
     reasons = reasons_table(roster, assets)
     tables = {"assets": with_reasons(assets, reasons), "unplanned": roster.unplanned(), "retired": roster.retired()}
-    summary, urgent = _summary(policies.figures(months), tables), urgent_table(assets)
+    summary, urgent = _summary(request, policies.figures(months), tables), urgent_table(assets)
     calendar = levelled_calendar(request, roster, assets, summary.risk_cost_per_year, part_of(progress, 0.6, 0.75))
     skill, skill_warnings = backtest(request, scope, stock, part_of(progress, 0.75, 0.98))
     data_as_of = date_of_data(assets["last_inspection"]) if assets.height else None
@@ -83,9 +83,15 @@ def plan(request: InspectionPlanRequest, progress: Progress) -> InspectionPlanRe
     return result.with_tables({**tables, "urgent": urgent, **summary_tables(result), **details})
 
 
-def _summary(figures: PolicyFigures, tables: dict[str, pl.DataFrame]) -> PlanSummary:
+def _summary(request: InspectionPlanRequest, figures: PolicyFigures, tables: dict[str, pl.DataFrame]) -> PlanSummary:
     flags = ("at_limit", "risk_unknown", "uncertain", "left_inventory")
-    flagged = tables["assets"].select(*flags, not_in_latest_upload=~pl.col("in_latest_upload"))
+    flagged = tables["assets"].select(
+        *flags,
+        not_in_latest_upload=~pl.col("in_latest_upload"),
+        left_inventory_at_limit=pl.col("left_inventory") & pl.col("at_limit"),
+        left_inventory_overdue=pl.col("left_inventory") & pl.col("overdue"),
+        overdue_within_caps=overdue_within_caps(request, tables["assets"]),
+    )
     sizes = {name: table.height for name, table in tables.items()}
     return PlanSummary(**dict(figures), **sizes, **flagged.sum().row(0, named=True))
 

@@ -22,6 +22,9 @@ NO_SUCH_COMPONENT = ("N", "not applicable")
 UNRESTRICTED_CLEARANCE = 99.99
 
 _STATE_CODES = {key_of(name): code for code, name in STATES.items()} | {"usvirginislands": "78"}
+_POSTAL = """AL AK AZ AR CA CO CT DE DC FL GA HI ID IL IN IA KS KY LA ME MD MA MI MN MS MO MT NE NV NH NJ NM NY NC ND OH
+OK OR PA RI SC SD TN TX UT VT VA WA WV WI WY AS GU MP PR VI"""
+_STATE_CODES |= dict(zip(_POSTAL.lower().split(), STATES, strict=True))
 _CODE_AND_WORDS = r"^([0-9A-Za-z]{1,3}) - .*"
 
 
@@ -48,8 +51,8 @@ def component_ratings(table: Table) -> dict[str, pl.Series]:
         raise InvalidInput(Message("inventory.no_ratings"))
     ratings = {}
     for name in names:
-        if table.cells[name].str.contains(" - ", literal=True).any():
-            table.cells[name] = each_distinct(table.cells[name], bare_code)
+        if (table.cells[name].str.len_bytes() > 1).any():
+            table.cells[name] = each_distinct(table.cells[name], lambda text: re.sub("^0(?=.$)", "", bare_code(text)))
         ratings[name] = column = read_ratings(table, name, NO_SUCH_COMPONENT)
         table.reject(~column.is_in(list("0123456789")), name, lambda cell: Message("inventory.not_a_rating", cell=cell))
     return ratings

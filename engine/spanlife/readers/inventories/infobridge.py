@@ -45,7 +45,7 @@ _OTHER_ITEMS = {
 }
 _OVERALL_CONDITION = "cat10.*"
 _ITEM_NUMBERS = {"49": "length_m", "52": "width_m"}
-_SLASHED = re.compile(r"(\d\d?)/(\d\d?)/(\d{4})(?: .*)?")
+_SLASHED = re.compile(r"(\d\d?)/(\d\d?)/(\d{4}|\d\d)(?: .*)?")
 
 LAYOUT = Layout(
     required=(Field("asset_id", "8structurenumber", r"\d{4}nbistructurenumber", by_name=False),),

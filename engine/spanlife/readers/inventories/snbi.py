@@ -55,8 +55,9 @@ _ZERO_IS_A_VALUE = ("traffic", "inventory_rating_factor")
 
 
 def _field(name: str, item: str) -> Field:
-    """A heading is the item's code, which its title may follow."""
-    return Field(name, item.lower(), rf"{item.lower()}\D.*", by_name=False)
+    """A heading is the item's code, with its title after or before it. The day an inspection ended stands in."""
+    code, stand_in = item.lower(), ["bie03(\\D.*)?|\\D+bie03"] if item == "BIE02" else []
+    return Field(name, code, rf"{code}\D.*", rf"\D{{4,}}{code}", *stand_in, by_name=False)
 
 
 LAYOUT = Layout(
@@ -77,26 +78,27 @@ def records_of(table: Table) -> Records:
     asset_ids = read_names(table, "asset_id", prefix=states)
     ratings = fhwa.component_ratings(table)
     seen = skip_unrated(table, list(ratings.values()))
-    is_general = _skip_other_inspections(table, asset_ids)
-    dates = fhwa.inspection_dates(table, lambda _: None)
+    dates = _general_dates(table, asset_ids)
     attributes = _attributes(table, states)
     _join_rows_of_a_bridge(table, asset_ids, attributes)
     attributes |= {"name": _name(attributes)} if {"name", "route", "feature_crossed"} & set(attributes) else {}
     origins = table.origins(["asset_id", "date", *attributes]) | fhwa.rating_origins(table)
-    rated = fhwa.rated(table, ratings, blank_where(dates, ~is_general))
+    rated = fhwa.rated(table, ratings, dates)
     return Records(asset_ids, rated, attributes, origins, seen, _former_ids(table, asset_ids, states))
 
 
-def _skip_other_inspections(table: Table, asset_ids: pl.Series) -> pl.Series:
-    """Each row repeats the bridge's ratings, which date from its routine inspection, or else its initial one."""
+def _general_dates(table: Table, asset_ids: pl.Series) -> pl.Series:
+    """Each row repeats the bridge's ratings, which date from a routine inspection, or a later initial one."""
     if "inspection_type" not in table:
-        return pl.repeat(True, len(asset_ids), eager=True)
+        return fhwa.inspection_dates(table, lambda _: None)
     kinds = each_distinct(table.cells["inspection_type"], inspection_type).fill_null(ROUTINE)
-    frame = pl.DataFrame({"id": asset_ids, "kind": kinds})
-    kind = pl.col("kind")
-    is_general = frame.select((kind == ROUTINE) | ((kind == INITIAL) & ~(kind == ROUTINE).any().over("id"))).to_series()
+    table.ledger.skip(~kinds.is_in([ROUTINE, INITIAL]), "other_inspection")
+    frame = pl.DataFrame({"id": asset_ids, "kind": kinds, "day": fhwa.inspection_dates(table, lambda _: None)})
+    kind, day = pl.col("kind"), pl.col("day")
+    is_latest = (day > day.filter(kind == ROUTINE).max().over("id")).fill_null(True)
+    is_general = frame.select((kind == ROUTINE) | ((kind == INITIAL) & is_latest)).to_series()
     table.ledger.skip(~is_general, "other_inspection")
-    return is_general
+    return blank_where(frame["day"], ~is_general)
 
 
 def _former_ids(table: Table, asset_ids: pl.Series, states: pl.Series | None) -> pl.Series | None:
@@ -126,9 +128,7 @@ def _attributes(table: Table, states: pl.Series | None) -> dict[str, pl.Series]:
         attributes["truck_percent"] = blank_where(share, ~share.is_between(0, 100))
     attributes |= {name: plain(cells[name]) for name in filter(given, _TEXTS)}
     attributes |= {name: as_flags(cells[name]) for name in filter(given, _FLAGS)}
-    attributes |= {
-        name: each_distinct(cells[name], lambda text: fhwa.bare_code(text).upper()) for name in filter(given, _CODES)
-    }
+    attributes |= {name: each_distinct(cells[name], _code) for name in filter(given, _CODES)}
     decoders: dict[str, tuple[Callable[[str], str | None], str | None]] = {
         "material": (snbi_codes.material, "continuity"),
         "design": (snbi_codes.design, "span_set"),
@@ -148,6 +148,10 @@ def _attributes(table: Table, states: pl.Series | None) -> dict[str, pl.Series]:
         attributes |= {"county_code": states + attributes["county_code"]} if "county_code" in attributes else {}
         attributes["state"] = states.replace(codes.STATES)
     return attributes
+
+
+def _code(text: str) -> str:
+    return re.sub("^0(?=[0-9]$)", "", fhwa.bare_code(text).upper())
 
 
 def _sizes(table: Table) -> dict[str, pl.Series]:

@@ -13,6 +13,7 @@ from spanlife.core.datasets import ReadOptions
 from spanlife.core.errors import InvalidInput
 from spanlife.messages import Message
 from spanlife.readers import limits
+from spanlife.readers.cells import NO_VALUE
 from spanlife.readers.dates import parse_date
 from spanlife.readers.decoding import stated_encoding
 from spanlife.readers.formats.grid import Grid, Source, frame_grid
@@ -37,6 +38,7 @@ _FROM_LISTS = [
 _HEADINGS = [*_OF_BRIDGE, *_FROM_LISTS]
 _LISTS = ("Inspections", "Features", "SpanSets", "PostingStatuses", "Works")
 _LIST_NAMES = {key_of(name).removesuffix("es" if name.endswith("ses") else "s"): name for name in _LISTS}
+_READ = {*_HEADINGS, *_LISTS, "BIE01", "BIE03", "BF01", "BF02", "BPS02", "BW03"}
 _START_BYTES = 2**16
 _ROWS_PER_BLOCK = 10_000
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[][{}]')
@@ -56,7 +58,7 @@ def snbi_grid(content: bytes, options: ReadOptions) -> Grid | None:
         bridges = ObjectStream(stream, encoding, skip, _BRIDGE_NUMBER, in_list=in_list)
         blocks = [
             pl.DataFrame([_HEADINGS], dict.fromkeys(_HEADINGS, pl.String), orient="row"),
-            *_blocks(map(_flat, bridges)),
+            *_blocks(_flat(bridge, options.date_order) for bridge in bridges),
         ]
     frame = pl.concat(blocks, rechunk=True)
     # Items that no bridge has are left out, as they would be from a table.
@@ -97,31 +99,30 @@ def _blocks(rows: Iterator[list[str | None]]) -> Iterator[pl.DataFrame]:
             raise InvalidInput(Message("reader.json_half_character")) from None
 
 
-def _flat(given: Item) -> list[str | None]:
-    is_usual = "BID01" in given and "Inspections" in given
-    bridge = given if is_usual else _respelt(given)
-    lists = {name: _entries(bridge.get(name), is_usual) for name in _LISTS}
+def _flat(given: Item, order: str | None) -> list[str | None]:
+    bridge = _respelt(given)
+    lists = {name: _entries(bridge.get(name)) for name in _LISTS}
     # A flat record has its lists' items beside the others.
     reduced = (
-        _inspection(lists["Inspections"] or [bridge])
+        _inspection(lists["Inspections"] or [bridge], order)
         | _features(lists["Features"] or [bridge])
         | _spans(lists["SpanSets"] or [bridge])
     )
-    reduced["BPS01"] = max(lists["PostingStatuses"] or [bridge], key=lambda status: _day(status.get("BPS02"))).get(
-        "BPS01"
-    )
+    statuses = sorted(lists["PostingStatuses"] or [bridge], key=lambda status: _day(status.get("BPS02"), order))
+    reduced["BPS01"] = statuses[-1].get("BPS01")
     years = [_text(work.get("BW02")) for work in lists["Works"] or [bridge] if MAJOR_WORK.search(str(work.get("BW03")))]
     reduced["BW02"] = max(filter(None, years), default=None)
     values = [*map(bridge.get, _OF_BRIDGE), *map(reduced.get, _FROM_LISTS)]
     return [value if value is None or type(value) is str else _text(value) for value in values]
 
 
-def _inspection(inspections: list[Item]) -> Item:
+def _inspection(inspections: list[Item], order: str | None) -> Item:
     """The ratings date from the latest routine or initial inspection. Other kinds look at a part of the bridge."""
     general = [
         each for each in inspections if inspection_type(_text(each.get("BIE01")) or ROUTINE) in (ROUTINE, INITIAL)
     ]
-    general.sort(key=lambda each: _day(each.get("BIE02") or each.get("BIE03")))
+    # A date that cannot be read comes last, so that it is reported, and an older one does not take its place.
+    general.sort(key=lambda each: _day(each.get("BIE02") or each.get("BIE03"), order, unread=date.max))
     intervals = [each["BIE05"] for each in general if _number(each.get("BIE05"))]
     day = general[-1].get("BIE02") or general[-1].get("BIE03") if general else None
     return {"BIE02": day, "BIE05": intervals[-1] if intervals else None}
@@ -130,7 +131,9 @@ def _inspection(inspections: list[Item]) -> Item:
 @lru_cache(maxsize=100)
 def inspection_type(text: str) -> str:
     word = text.strip().lower().removesuffix(".0").lstrip("0")
-    return ROUTINE if "routine" in word else INITIAL if "initial" in word else word[:1]
+    if word[:1].isdigit():
+        return re.split(r"\D", word)[0]
+    return ROUTINE if re.match("r$|routine", word) else INITIAL if word.startswith("initial") else word
 
 
 def _features(features: list[Item]) -> Item:
@@ -177,13 +180,20 @@ def _total(entries: list[Item], item: str) -> float | None:
     return sum(numbers) if numbers else None
 
 
-def _entries(value: Any, is_usual: bool) -> list[Item]:
-    entries = [each for each in (value if isinstance(value, list) else [value]) if isinstance(each, dict)]
-    return entries if is_usual else list(map(_respelt, entries))
+def _entries(value: Any) -> list[Item]:
+    return [_respelt(each) for each in (value if isinstance(value, list) else [value]) if isinstance(each, dict)]
 
 
 def _respelt(entry: Item) -> Item:
-    return {_usual_name(key): value for key, value in entry.items()}
+    if _are_usual(tuple(entry)):
+        return entry
+    given = {key: value for key, value in entry.items() if value is not None}
+    return {_usual_name(key): value for key, value in given.items()} | given  # FeatureCount must not hide Features.
+
+
+@lru_cache(maxsize=1000)
+def _are_usual(keys: tuple[str, ...]) -> bool:
+    return all(_usual_name(key) == key or _usual_name(key) not in _READ for key in keys)
 
 
 @lru_cache(maxsize=1000)
@@ -206,10 +216,12 @@ def _number(value: Any) -> float | None:
         return None
 
 
-def _day(value: Any) -> date:
-    return _parsed(value) if isinstance(value, str) else date.min
+def _day(value: Any, order: str | None, unread: date = date.min) -> date:
+    if not isinstance(value, str) or not value.strip(" 0") or value.strip().lower() in NO_VALUE:
+        return date.min
+    return _parsed(value, order) or unread
 
 
 @lru_cache(maxsize=50_000)
-def _parsed(text: str) -> date:
-    return parse_date(text, "mdy") or date.min
+def _parsed(text: str, order: str | None) -> date | None:
+    return parse_date(text, order or "mdy") or parse_date(text, "dmy")

@@ -4,7 +4,7 @@ from spanlife.reports.blocks import Report
 from spanlife.reports.language import Language
 from spanlife.reports.plan import charts, tables
 from spanlife.reports.plan.assumptions import assumptions, doubts
-from spanlife.reports.plan.overview import answer, gain, overview
+from spanlife.reports.plan.overview import answer, counts_explained, gain, overview
 from spanlife.reports.source import FinishedJob
 
 _CHARTS = (charts.frontier_chart, charts.interval_chart, charts.urgent_chart)
@@ -22,7 +22,7 @@ _TABLES = (
 def report(job: FinishedJob, say: Language) -> Report:
     return Report(
         answer=answer(job, say),
-        detail=gain(job, say),
+        detail=say.sentences(*counts_explained(job, say), gain(job, say)),
         overview=overview(job, say),
         doubts=list(doubts(job, say)),
         assumptions=list(assumptions(job.request, say)),

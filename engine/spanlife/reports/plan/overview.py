@@ -32,6 +32,29 @@ def answer(job: FinishedJob, say: Language) -> str:
     )
 
 
+def counts_explained(job: FinishedJob, say: Language) -> list[str]:
+    """The answer's counts must not read as more poor bridges, or more breaches of the law, than there are."""
+    summary, sentences = job.result["summary"], []
+    at_limit, overdue = (summary.get(f"left_inventory_{name}", 0) for name in ("at_limit", "overdue"))
+    if at_limit or overdue:
+        sentences.append(
+            say(
+                f"Bridges that are no longer in the inventory make up {at_limit:,} of those at the limit and "
+                f"{overdue:,} of the overdue.",
+                f"このうち、台帳からなくなった橋梁は、管理限界の{at_limit:,}橋と期限超過の{overdue:,}橋です。",
+            )
+        )
+    if job.request.get("regulation") and (early := summary.get("overdue_within_caps")):
+        sentences.append(
+            say(
+                f"The overdue include {say.count(early, 'bridge', '')} still within the legal interval, for which "
+                "the plan sets a shorter one.",
+                f"期限超過のうち{early:,}橋は法定の点検間隔内にあり、本計画がそれより短い間隔を定めたものです。",
+            )
+        )
+    return sentences
+
+
 def gain(job: FinishedJob, say: Language) -> str:
     """Over the present intervals, or else over the regulation's usual one."""
     plan, baseline = job.result["summary"], present_policy(job.result)
@@ -59,8 +82,8 @@ def gain(job: FinishedJob, say: Language) -> str:
     return say.sentences(
         said,
         say(
-            f"With the same number of inspections as now, the best intervals would give {share} less.",
-            f"点検数を変えずに間隔を最適に配分すれば、この期間は{share}短くなります。",
+            f"With the same number of inspections as now, the best intervals would cut today's figure by {share}.",
+            f"点検数を変えずに間隔を最適に配分すれば、この期間は現状より{share}短くなります。",
         ),
     )
 

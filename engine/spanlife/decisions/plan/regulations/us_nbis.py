@@ -12,6 +12,7 @@ from typing import ClassVar, Literal
 from spanlife.core.arrays import Flags, Ints
 from spanlife.core.deferred import np, pl
 from spanlife.core.notices import Notice, warning
+from spanlife.core.ratings import PUBLISHED_SCALES
 from spanlife.decisions.plan.regulations.law import Regulation
 from spanlife.decisions.plan.rules import Cap
 from spanlife.decisions.stock.naming import some_of
@@ -27,6 +28,12 @@ SPAN_TYPES = r"A01|B0[23]|F0[12]|G0[1-8]|S0[12]|P0[12]"
 NBI_MATERIALS = ("1", "2", "3", "4", "5", "6")
 NBI_DESIGNS = ("01", "02", "03", "04", "05", "06", "11", "19")
 UNPROVEN = "criteria_not_recorded"
+_LOWEST_OF_CLASS = {
+    spelling: rating
+    for spellings, rating in zip(PUBLISHED_SCALES["good_fair_poor"].states, "753", strict=True)
+    for spelling in spellings
+}
+"""Poor does not tell a 4 from a 3, nor Fair a 6 from a 5, so each is taken for the worse."""
 
 
 class UsNbisRegulation(Regulation):
@@ -46,7 +53,8 @@ class UsNbisRegulation(Regulation):
     scale: ClassVar[ScaleName] = "nbi"
 
     def limit_on(self, scale: RatingScale) -> int | None:
-        best, fair, poor = (scale.index_of(rating) for rating in "954")
+        ratings = ("Good", "Fair", "Poor") if scale.index_of("Poor") and scale.index_of("4") is None else "954"
+        best, fair, poor = (scale.index_of(rating) for rating in ratings)
         return poor if best is not None and fair is not None and poor is not None and best <= fair < poor else None
 
     def caps(self, stock: Stock, last_day: Ints) -> list[Cap]:
@@ -76,6 +84,12 @@ class UsNbisRegulation(Regulation):
         ]
         if self.assume_unrecorded_criteria and len(extended):
             yield warning("criteria_assumed", bridges=some_of(extended))
+        present = pl.col("present_months")
+        relaxed = assets.filter(
+            present < self.usual_months, pl.col("interval_months") > present, ~pl.col("left_inventory")
+        )
+        if relaxed.height:
+            yield warning("reduced_interval_lengthened", bridges=some_of(relaxed["asset_id"]))
         if not {"scour_code", "scour_rating"} & set(stock.rows.columns):
             yield warning("scour_not_recorded")
 
@@ -88,8 +102,7 @@ def _items(stock: Stock, last_day: Ints) -> pl.DataFrame:
     )
     numbers = ("inventory_rating_t", "inventory_rating_factor", "road_clearance_m", "year_built", "year_reconstructed")
     ratings = pl.DataFrame({own.name: stock.at(own.row, "rating") for own in stock.components})
-    # A label such as `poor` does not tell a 4 from a 3, so it is taken for the worse.
-    lowest = ratings.select(pl.min_horizontal(pl.all().replace("poor", "3").cast(pl.Float64, strict=False)))
+    lowest = ratings.select(pl.min_horizontal(pl.all().replace(_LOWEST_OF_CLASS).cast(pl.Float64, strict=False)))
     return pl.DataFrame(
         {
             **{name: stock.texts(name) for name in texts},
