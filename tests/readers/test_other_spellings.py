@@ -165,3 +165,19 @@ def test_infobridge_dates_with_a_two_digit_year_have_the_month_first():
     text = "1 - State Name,8 - Structure Number,90 - Inspection Date,58 - Deck\nNebraska,C1,6/2/17 0:00,7\n"
 
     assert read(text).rows["date"][0] == date(2017, 6, 15)
+
+
+def test_nbi_headings_cut_by_a_shapefile():
+    text = "OBJECTID,STATE_CODE,STRUCTURE_,DATE_OF_IN,STRUCTUR_1,DECK_COND_,SUPERSTRUC,CULVERT_CO,SCOUR_CRIT\n"
+
+    rows = read(text + "1,36,001,718,3,5,6,N,2\n").rows
+
+    assert rows.select("asset_id", "rating", "scour_code").rows() == [("36-001", "5", "2"), ("36-001", "6", "2")]
+    assert "material" not in rows
+
+
+@pytest.mark.parametrize("statistic", ["quantile=0.15", "kind='quantile-0.15'", "statistics='quantile'"])
+def test_an_openquake_quantile_however_its_first_line_says_so(statistic):
+    text = f"# {statistic}, investigation_time=50.0, imt='PGA'\nlon,lat,depth,poe-0.1,poe-0.2\n1,2,0,0.5,0.1\n"
+
+    assert warnings(read(text, "hazard_curves")) == ["not_mean_hazard"]

@@ -41,7 +41,7 @@ def _like_ratings(cells: list[str]) -> float:
 
 
 _RATING = (
-    r"cond|rat(e|ing)|grade|state|status|score|index|suff|(^|_)(sr|ci|bhi)($|_)|判定|健全|評価|ランク",
+    r"cond|rat(e|ing)|grade|state(?!_?(code|name|fips))|status|score|index|suff|(^|_)(sr|ci|bhi)($|_)|判定|健全|評価|ランク",
     _like_ratings,
 )
 _CLUES: dict[str, tuple[str, Callable[[list[str]], float]]] = {

@@ -56,7 +56,13 @@ _EAST_OF_GREENWICH = ("66", "69")
 
 
 def _fields(headings: dict[str, str]) -> tuple[Field, ...]:
-    return tuple(Field(name, key_of(heading), by_name=False) for name, heading in headings.items())
+    return tuple(Field(name, *map(key_of, _spellings(heading)), by_name=False) for name, heading in headings.items())
+
+
+def _spellings(heading: str) -> list[str]:
+    """A shapefile cuts headings to ten letters, and of those that then look alike only the first keeps its name."""
+    is_later = heading.startswith(("STRUCTURE_", "VERT_CLR_UND")) and heading != _KEY_ITEMS["asset_id"]
+    return [heading] if is_later else [heading, heading[:10]]
 
 
 def _without_stray_commas(headings: list[str], row: list[str]) -> list[str]:

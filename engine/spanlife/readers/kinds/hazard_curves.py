@@ -169,7 +169,7 @@ def _openquake_meaning(table: Table) -> _Meaning:
 
 def _check_statistic(table: Table, comment: str) -> None:
     """OpenQuake writes the mean, each quantile and each branch of a logic tree in the same form."""
-    found = re.search(r"(?i)\bkind\s*=\s*['\"]*([\w.-]+)|\b(quantile[-_][\d.]+|rlz-\d+|std)\b", comment)
+    found = re.search(r"(?i)\bkind\s*=\s*['\"]*([\w.-]+)|\b(quantile(?:[-_= ]+[\d.]+)?|rlz-\d+|std)\b", comment)
     statistic = (found[1] or found[2]).lower() if found else "mean"
     if statistic.startswith("std"):
         raise InvalidInput(Message("hazard_file.standard_deviation"))
