@@ -61,7 +61,11 @@ class LossLaw(Protocol):
 
 def path_losses(paths: Sequence[CorrosionPath], ages: Floats) -> Floats:
     """[path, age], in mm."""
-    return np.array([path.rate_mm_per_year * ages**path.exponent for path in paths])
+    return np.array([_along(path, ages) for path in paths])
+
+
+def _along(path: CorrosionPath, ages: Floats) -> Floats:
+    return path.rate_mm_per_year * (ages if path.exponent == 1 else ages**path.exponent)
 
 
 class Paths(NamedTuple):
@@ -72,7 +76,7 @@ class Paths(NamedTuple):
 
     def terms(self, ages: Floats) -> tuple[Floats, Floats]:
         """The loss at a pace of 0, and what a pace of 1 adds."""
-        fast, slow = (path.rate_mm_per_year * ages**path.exponent for path in self)
+        fast, slow = _along(self.fast, ages), _along(self.slow, ages)
         # Paths of different exponents may cross within the first year.
         return slow, np.maximum(fast - slow, 0)
 

@@ -32,7 +32,10 @@ class LifeRows:
 class Curves:
     """`table[row, year − 1]` is the probability of being past one loss, with no repair."""
 
-    def __init__(self, request: InspectionIntervalRequest, laws: Laws, progress: Progress) -> None:
+    def __init__(
+        self, request: InspectionIntervalRequest, laws: Laws, progress: Progress, known: "Curves | None" = None
+    ) -> None:
+        """`known` are of the same request and plates. They save computing a cohort's curves again."""
         self._rows: dict[Cohort, dict[float, int]] = defaultdict(dict)
         self._count = NEVER + 1
         self.present = self._assign_rows(request, laws, renewed=False)
@@ -46,25 +49,39 @@ class Curves:
             progress(index / len(self._rows))
             law, rows = laws[key], list(by_fraction.values())
             losses = np.array(list(by_fraction)) * thickness_mm
-            self.table[rows] = law.exceedance(losses, age + years)
+            same = known._rows.get((key, thickness_mm, age), {}) if known else {}
+            if known and by_fraction.keys() <= same.keys():
+                self.table[rows] = known.table[[same[fraction] for fraction in by_fraction]]
+            else:
+                self.table[rows] = law.exceedance(losses, age + years)
             if request.repair_model == "renewal" and (passages := law.passages(losses, age + years)):
                 self._cohort_of[rows], self._place_of[rows] = len(self._passages), range(len(rows))
                 self._passages.append(passages)
 
-    def undetected(self, limits: Indices, triggers: Indices, timetable: Timetable) -> Floats:
+    def years_undetected(self, limits: Indices, triggers: Indices, timetable: Timetable, years: int) -> Indices:
+        """For each pair of rows, a year after which `undetected` is 0. Curves rise, so the ends of the gaps tell."""
+        ends = np.append(np.arange(timetable.first, years, timetable.interval), years)
+        # [gap between inspections, pair]. No life has ended before the first.
+        at_ends = self.table.T[ends - 1]
+        past = at_ends.take(limits, axis=1)
+        past[1:] -= at_ends[:-1].take(triggers, axis=1)
+        last = ((past > 0) * ends[:, None]).max(axis=0)
+        return np.where(self._cohort_of[limits] < 0, last, years)
+
+    def undetected(self, limits: Indices, triggers: Indices, timetable: Timetable, years: int) -> Floats:
         """[member, year]: P(past the limit, and not yet renewed), for one life. Arguments are rows of the table."""
-        undetected = less_detected(self.table, limits, triggers, timetable)
+        undetected = less_detected(self.table[:, :years], limits, triggers, timetable)
         np.maximum(undetected, 0, out=undetected)
         cohorts = self._cohort_of[limits]
         for cohort in np.unique(cohorts[cohorts >= 0]) if self._passages else ():
             chosen = cohorts == cohort
             places = self._place_of[limits[chosen]], self._place_of[triggers[chosen]]
-            undetected[chosen] = self._passages[cohort].undetected(*places, timetable)
+            undetected[chosen] = self._passages[cohort].undetected(*places, timetable)[:, :years]
         return undetected
 
-    def found(self, triggers: Indices, timetable: Timetable) -> Floats:
+    def found(self, triggers: Indices, inspections: slice) -> Floats:
         """[trigger, inspection]: the probability that a life ends there."""
-        past = self.table[triggers, timetable.columns]
+        past = self.table[triggers, inspections]
         past[:, 1:] -= past[:, :-1].copy()
         return np.maximum(past, 0, out=past)
 
@@ -76,15 +93,11 @@ class Curves:
             cohort = (key, member.thickness_mm, age)
             lowest = min(member.limits.values(), default=None)
             fractions = (*map(member.limits.get, request.loads), lowest, request.trigger_of(member))
-            rows.append([self._row(cohort, fraction) for fraction in fractions])
+            own = {} if fractions[-1] is None else self._rows[cohort]
+            for fraction in fractions:
+                if fraction is not None and fraction not in own:
+                    own[fraction] = self._count
+                    self._count += 1
+            rows.append([NEVER if fraction is None else own[fraction] for fraction in fractions])
         columns = np.array(rows).T
         return LifeRows(columns[:-2], columns[-2], columns[-1])
-
-    def _row(self, cohort: Cohort, fraction: float | None) -> int:
-        if fraction is None:
-            return NEVER
-        rows = self._rows[cohort]
-        if fraction not in rows:
-            rows[fraction] = self._count
-            self._count += 1
-        return rows[fraction]

@@ -34,7 +34,12 @@ class MemberImportance:
 
 def _slopes(pricing: Pricing, past: Floats) -> Floats:
     """The derivative of the top event's probability by each member's, also where that is 0."""
-    possible = np.maximum(past, _TINY)
-    slopes = pricing.tree.reductions(possible) / possible
+    if pricing.request.fault_tree is None:
+        # That none of the others is past its limit.
+        sound = np.maximum(1 - past, _TINY)
+        slopes = np.asarray(sound.prod(axis=0) / sound)
+    else:
+        possible = np.maximum(past, _TINY)
+        slopes = pricing.tree.reductions(possible) / possible
     slopes[np.abs(slopes) < _TINY * 1e10] = 0
     return slopes

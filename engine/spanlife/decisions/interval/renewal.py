@@ -1,18 +1,18 @@
 """Only a member found past its trigger is renewed, and it then follows a fresh path."""
 
 from functools import cached_property, lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from spanlife.core.arrays import Floats, Indices
+from spanlife.core.arrays import Flags, Floats, Indices
 from spanlife.corrosion.law import Timetable
 from spanlife.decisions.interval.curves import Curves
 from spanlife.decisions.interval.spec import IntervalCosts
 from spanlife.decisions.interval.upkeep import Upkeep
+from spanlife.structure.fault_tree.closed_form import any_occurs
 
-MATRIX_ENTRIES_AT_ONCE = 100_000
-TRACK_POINTS_AT_ONCE = 40_000
+POINTS_AT_ONCE = 60_000
 """Arrays of this size stay in the processor's cache."""
 KEPT_POINTS = 5_000_000
 
@@ -36,8 +36,8 @@ class Renewal:
         kept = max(KEPT_POINTS // (tracks.shape[1] * curves.table.shape[1]), 1)
         self.later_lives = lru_cache(kept)(partial(LaterLives, curves, triggers, tracks))
 
-    def under(self, timetable: Timetable) -> "RenewalUpkeep":
-        return RenewalUpkeep(self, timetable)
+    def under(self, timetable: Timetable, years: int | None = None) -> "RenewalUpkeep":
+        return RenewalUpkeep(self, timetable, years or self.curves.table.shape[1])
 
 
 def _distinct(*columns: Indices) -> tuple[Indices, Indices]:
@@ -58,7 +58,7 @@ class LaterLives:
 
     def __init__(self, curves: Curves, triggers: Indices, tracks: Indices, interval: int) -> None:
         self._curves, self._tracks, self._timetable = curves, tracks, Timetable.every(interval)
-        self.found = curves.found(triggers, self._timetable)
+        self.found = curves.found(triggers, self._timetable.columns)
 
     @cached_property
     def renewals(self) -> Floats:
@@ -66,22 +66,48 @@ class LaterLives:
         return np.column_stack([np.ones(len(self.found)), _with_later_renewals(self.found, self.found)])
 
     @cached_property
-    def undetected(self) -> Floats:
-        """[track, age]"""
-        return self._curves.undetected(self._tracks[0], self._tracks[1], self._timetable)
+    def reach(self) -> Indices:
+        """By track, an age after which it cannot be past its limit unseen. At short intervals that is low, or 0."""
+        horizon = self._curves.table.shape[1]
+        return self._curves.years_undetected(self._tracks[0], self._tracks[1], self._timetable, horizon)
 
     @cached_property
-    def reach(self) -> Indices:
-        """By track, the last age at which it can be past its limit unseen. At short intervals that is low, or 0."""
-        possible = self.undetected > 0
-        return np.where(possible.any(axis=1), possible.shape[1] - possible[:, ::-1].argmax(axis=1), 0)
+    def undetected(self) -> Floats:
+        """[track, age], up to the longest reach."""
+        return self._curves.undetected(self._tracks[0], self._tracks[1], self._timetable, self.reach.max())
+
+
+class Span(NamedTuple):
+    """The probability of being past the limit in some years. The tracks that cannot be share a first row of zeros."""
+
+    row_of: Indices
+    """By track."""
+    past: Floats
+    """[row, year]"""
+
+    @classmethod
+    def of_zeros(cls, is_possible: Flags, years: int) -> "Span":
+        return cls(is_possible.cumsum() * is_possible, np.zeros((np.count_nonzero(is_possible) + 1, years)))
+
+    def any_past(self, tracks: Indices) -> Floats:
+        """[load, year], from the tracks of [load, member]."""
+        rows = np.sort(self.row_of[tracks]).T
+        rows = rows[rows.any(axis=1).argmax() :] if rows[-1].any() else rows[:1]
+        parts = [any_occurs(self.past[rows[block]]) for block in _blocks(len(rows), len(tracks) * self.past.shape[1])]
+        return any_occurs(np.array(parts))
+
+
+def _blocks(rows: int, points_a_row: int) -> list[slice]:
+    step = max(POINTS_AT_ONCE // max(points_a_row, 1), 1)
+    return [slice(start, start + step) for start in range(0, rows, step)]
 
 
 class RenewalUpkeep(Upkeep):
-    def __init__(self, model: Renewal, timetable: Timetable) -> None:
+    def __init__(self, model: Renewal, timetable: Timetable, years: int) -> None:
         self.model, self.curves, self.loads, self.timetable = model, model.curves, model.loads, timetable
-        self.later = model.later_lives(timetable.interval)
-        self.first_renewals = self.curves.found(model.triggers[0], timetable)
+        self.later, self.years = model.later_lives(timetable.interval), years
+        self.inspections = slice(timetable.first - 1, years, timetable.interval)
+        self.first_renewals = self.curves.found(model.triggers[0], self.inspections)
 
     @cached_property
     def renewals(self) -> Floats:
@@ -89,16 +115,21 @@ class RenewalUpkeep(Upkeep):
         return _with_later_renewals(self.first_renewals, self.later.found[self.model.later_kind_of])
 
     def past_limit(self, load: int) -> Floats:
-        return np.asarray(self._past[self.model.track_of[load]])
+        return np.hstack([span.past[span.row_of[self.model.track_of[load]]] for span in self._spans])
+
+    def any_past_limit(self) -> Floats:
+        return np.hstack([span.any_past(self.model.track_of[:-1]) for span in self._spans])
 
     def repair_cost(self, costs: IntervalCosts, discounts: Floats) -> float:
-        inspections = self.timetable.columns
-        late = self._past[self.model.track_of[-1], inspections]
+        inspections, (head, tail), tracks = self.inspections, self._spans, self.model.track_of[-1]
+        # The head ends with an inspection, or with the horizon.
+        in_tail = Timetable.every(self.timetable.interval).columns
+        late = np.hstack([head.past[head.row_of[tracks], inspections], tail.past[tail.row_of[tracks], in_tail]])
         early = np.maximum(self.renewals[self.model.kind_of] - late, 0)
         return float((costs.repair * late.sum(axis=0) + costs.preventive * early.sum(axis=0)) @ discounts[inspections])
 
     def least_repair_cost(self, costs: IntervalCosts, discounts: Floats) -> float:
-        at = discounts[self.timetable.columns]
+        at = discounts[self.inspections]
         if not len(at):
             return 0.0
         # [kind, inspection]: the discounted number of renewals that one there leads to before the horizon.
@@ -107,37 +138,38 @@ class RenewalUpkeep(Upkeep):
         return min(costs.repair, costs.preventive) * float(self.model.members_of_kind @ each)
 
     @cached_property
-    def _past(self) -> Floats:
-        """[track, year]"""
-        count, years = self.model.tracks.shape[1], self.curves.table.shape[1]
-        past, step = np.empty((count, years)), max(TRACK_POINTS_AT_ONCE // years, 1)
-        for start in range(0, count, step):
-            np.minimum(self._over_all_lives(slice(start, start + step)), 1, out=past[start : start + step])
-        return past
+    def _spans(self) -> tuple[Span, Span]:
+        """The years in which a present life can be past its limit unseen, and the rest. Most of either is often 0."""
+        (kinds, limits, _), first, horizon = self.model.tracks, self.timetable.first, self.years
+        triggers = self.model.triggers[0, kinds]
+        reach = self.curves.years_undetected(limits, triggers, self.timetable, horizon)
+        years = max(int(reach.max()), min(first, horizon))
+        later = self._in_later_lives(max(horizon - first, 0))
+        shared = max(years - first, 0)
+        is_possible = (reach > 0) | ((later.row_of > 0) & (shared > 0))
+        head, tracks = Span.of_zeros(is_possible, years), np.flatnonzero(is_possible)
+        for block in _blocks(len(tracks), years):
+            own = tracks[block]
+            past = self.curves.undetected(limits[own], triggers[own], self.timetable, years)
+            past[:, first:] += later.past[later.row_of[own], :shared]
+            np.minimum(past, 1, out=head.past[1:][block])
+        return head, Span(later.row_of, later.past[:, shared:])
 
-    def _over_all_lives(self, tracks: slice) -> Floats:
-        (kinds, limits, _), later = self.model.tracks[:, tracks], self.model.later_track_of[tracks]
-        total, first = (
-            self.curves.undetected(limits, self.model.triggers[0, kinds], self.timetable),
-            self.timetable.first,
-        )
-        if (years := total.shape[1] - first) > 0 and (reach := self.later.reach[later]).any():
-            rows = slice(None) if reach.all() else np.flatnonzero(reach)
-            fresh = self.later.undetected[later[rows], : min(reach.max(), years)]
-            total[rows, first:] += self._after_renewals(self.renewals[kinds[rows]], fresh, years)
-        return total
-
-    def _after_renewals(self, renewals: Floats, fresh: Floats, years: int) -> Floats:
-        """Convolves the renewals with a fresh life. By sums of positive terms: an FFT would drown the small ones."""
-        width = min(self.timetable.interval, years)
+    def _in_later_lives(self, years: int) -> Span:
+        """From the first inspection on: the renewals convolved with a fresh life. An FFT would drown small terms."""
+        kinds, later = self.model.tracks[0], self.model.later_track_of
+        is_possible = self.later.reach[later] > 0 if years else np.zeros(len(later), dtype=bool)
+        if not is_possible.any():
+            return Span.of_zeros(is_possible, years)
+        fresh, width = self.later.undetected[:, :years], min(self.timetable.interval, years)
         cycles, lags = -(-years // width), -(-fresh.shape[1] // width)
-        by_cycle, padded = np.zeros((len(fresh), lags * width)), np.zeros((len(fresh), lags - 1 + cycles))
-        by_cycle[:, : fresh.shape[1]], padded[:, lags - 1 :] = fresh, renewals[:, :cycles]
+        by_cycle, padded = np.zeros((len(fresh), lags * width)), np.zeros((len(self.renewals), cycles + 1))
+        by_cycle[:, : fresh.shape[1]], padded[:, 1:] = fresh, self.renewals[:, :cycles]
         by_cycle = by_cycle.reshape(len(fresh), lags, width)
-        lagged = sliding_window_view(padded, lags, axis=1)[:, :, ::-1]
-        step = max(MATRIX_ENTRIES_AT_ONCE // (cycles * lags), 1)
-        parts = [
-            np.ascontiguousarray(lagged[start : start + step]) @ by_cycle[start : start + step]
-            for start in range(0, len(fresh), step)
-        ]
-        return np.concatenate(parts).reshape(len(fresh), -1)[:, :years]
+        lagged = np.maximum(np.arange(1, cycles + 1)[:, None] - np.arange(lags), 0)
+        span, tracks = Span.of_zeros(is_possible, cycles * width), np.flatnonzero(is_possible)
+        for block in _blocks(len(tracks), cycles * max(lags, width)):
+            own, past = tracks[block], span.past[1:][block].reshape(-1, cycles, width)
+            np.matmul(padded[kinds[own]].take(lagged, axis=1), by_cycle[later[own]], out=past)
+            np.minimum(past, 1, out=past)
+        return Span(span.row_of, span.past[:, :years])

@@ -32,8 +32,8 @@ class Reset:
             self._by_class(curves.table, rows.lowest_limit) for rows in (curves.present, curves.renewed)
         )
 
-    def under(self, timetable: Timetable) -> "ResetUpkeep":
-        return ResetUpkeep(self, timetable)
+    def under(self, timetable: Timetable, years: int | None = None) -> "ResetUpkeep":
+        return ResetUpkeep(self, timetable, years or self.years)
 
     @cached_property
     def hazards(self) -> tuple[Floats, Floats] | None:
@@ -61,8 +61,8 @@ class Reset:
 
 
 class ResetUpkeep(Upkeep):
-    def __init__(self, model: Reset, timetable: Timetable) -> None:
-        self.model, self.loads, self.years = model, model.loads, np.arange(model.years)
+    def __init__(self, model: Reset, timetable: Timetable, years: int) -> None:
+        self.model, self.loads, self.years = model, model.loads, np.arange(years)
         first, interval = timetable
         # By class: the year of its first reset, which rises with the class, and the years between later ones.
         self.first = first + np.maximum((model.present_quiet - first) // interval + 1, 0) * interval
@@ -100,7 +100,7 @@ class ResetUpkeep(Upkeep):
         return np.asarray(cycles.take(rows, axis=0).sum(axis=0))
 
     def repair_cost(self, costs: IntervalCosts, discounts: Floats) -> float:
-        years = self.model.years
+        years = len(self.years)
         reset = np.flatnonzero(self.first <= years)
         first, period = self.first[reset], self.period[reset]
         at_first, at_later = (

@@ -115,12 +115,14 @@ def _earlier_starts(pricing: Pricing, to_beat: float, latest: int, progress: Pro
         intervals = every[every > first]
         inspections = discounted_series(pricing.discounts[0], np.array(first), intervals, horizon)
         floors = costs.initial + pricing.periodic_cost + costs.inspection * inspections
-        if floors.min() + unattended[first - 1] >= to_beat:
+        hopeful = floors + unattended[first - 1] < to_beat
+        if not hopeful.any():
             continue
-        once = pricing.repairs.under(Timetable(first, horizon))
-        risks, last = pricing.annual_risks(once).sum(axis=0), np.minimum(first + intervals, horizon) - 1
-        repair = once.repair_cost(costs, pricing.discounts)
-        floors += repair + costs.reconstruction * (risks * pricing.discounts).cumsum()[last]
+        intervals, floors = intervals[hopeful], floors[hopeful]
+        last = np.minimum(first + intervals, horizon) - 1
+        once = pricing.repairs.under(Timetable(first, horizon), int(last[-1]) + 1)
+        risks, repair = pricing.annual_risks(once).sum(axis=0), once.repair_cost(costs, pricing.discounts)
+        floors += repair + costs.reconstruction * (risks * pricing.discounts[: len(risks)]).cumsum()[last]
         rows = zip(floors.tolist(), intervals.tolist(), _over_limit(pricing, risks)[last].tolist(), strict=True)
         found += [
             Candidate(floor, Timetable(first, years), risky, repair if is_loose else None)
@@ -134,5 +136,6 @@ def _over_limit(pricing: Pricing, risks: Floats) -> Flags:
     """By year, whether the risks so far break the limit whatever follows."""
     if (limit := pricing.request.risk_limit) is None:
         return np.zeros(len(risks), dtype=bool)
-    so_far = np.maximum.accumulate(risks) if limit.statistic == "max" else risks.cumsum() / len(risks)
+    horizon = pricing.request.horizon_years
+    so_far = np.maximum.accumulate(risks) if limit.statistic == "max" else risks.cumsum() / horizon
     return so_far > limit.annual_risk * (1 + 1e-9)

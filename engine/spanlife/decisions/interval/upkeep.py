@@ -34,7 +34,8 @@ class Upkeep(ABC):
 class Repairs(Protocol):
     """A repair model, with all that its timetables share."""
 
-    def under(self, timetable: Timetable) -> Upkeep: ...
+    def under(self, timetable: Timetable, years: int | None = None) -> Upkeep:
+        """Over the horizon, or over its first `years`."""
 
 
 def discounted_series(discount: float, first: Indices, step: Indices, last: int) -> Floats:
