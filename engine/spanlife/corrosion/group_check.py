@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -66,9 +67,13 @@ def _pace_factors(group: CorrosionGroup, measured: Sequence[tuple[Seen, Observat
     losses = np.array([[seen.loss_mm] for _, seen in measured], dtype=float)
     scatter = math.hypot(group.reading_sd_mm or 0, group.noise_sd_mm)
 
+    @cache
+    def mean_rank(log_factor: float) -> float:
+        return float(special.ndtr((losses - math.exp(log_factor) * predicted) / scatter).mean())
+
     def factor_for(rank: float) -> float:
         def excess(log_factor: float) -> float:
-            return float(special.ndtr((losses - math.exp(log_factor) * predicted) / scatter).mean()) - rank
+            return mean_rank(log_factor) - rank
 
         reach = math.log(WIDEST_FACTOR)
         if excess(-reach) <= 0:

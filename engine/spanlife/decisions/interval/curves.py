@@ -58,6 +58,13 @@ class Curves:
                 self._cohort_of[rows], self._place_of[rows] = len(self._passages), range(len(rows))
                 self._passages.append(passages)
 
+    def last_year_undetected(self, limits: Indices, triggers: Indices, interval: int) -> int:
+        """A year after which `undetected` is 0 for all, once they are inspected at least this often."""
+        if (self._cohort_of[limits] >= 0).any():
+            return int(self.table.shape[1])
+        possible = (self.table[limits, interval:] > self.table[triggers, :-interval]).any(axis=0)
+        return interval + int(np.flatnonzero(possible).max(initial=-1)) + 1
+
     def years_undetected(self, limits: Indices, triggers: Indices, timetable: Timetable, years: int) -> Indices:
         """For each pair of rows, a year after which `undetected` is 0. Curves rise, so the ends of the gaps tell."""
         ends = np.append(np.arange(timetable.first, years, timetable.interval), years)
@@ -78,12 +85,6 @@ class Curves:
             places = self._place_of[limits[chosen]], self._place_of[triggers[chosen]]
             undetected[chosen] = self._passages[cohort].undetected(*places, timetable)[:, :years]
         return undetected
-
-    def found(self, triggers: Indices, inspections: slice) -> Floats:
-        """[trigger, inspection]: the probability that a life ends there."""
-        past = self.table[triggers, inspections]
-        past[:, 1:] -= past[:, :-1].copy()
-        return np.maximum(past, 0, out=past)
 
     def _assign_rows(self, request: InspectionIntervalRequest, laws: Laws, *, renewed: bool) -> LifeRows:
         rows = []

@@ -1,5 +1,6 @@
 """Only a member found past its trigger is renewed, and it then follows a fresh path."""
 
+import math
 from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
@@ -35,6 +36,22 @@ class Renewal:
         tracks, self.later_track_of = _distinct(self.tracks[2], self.triggers[1, self.tracks[0]])
         kept = max(KEPT_POINTS // (tracks.shape[1] * curves.table.shape[1]), 1)
         self.later_lives = lru_cache(kept)(partial(LaterLives, curves, triggers, tracks))
+        self.past_trigger = curves.table[self.triggers[0]].T.copy()
+        """[year, kind], in the present life."""
+        self._last_years: dict[int, int] = {}
+
+    def last_year_undetected(self, timetable: Timetable) -> int:
+        """The year of an inspection after which no present life can be past its limit unseen."""
+        first, interval = timetable
+        # A bound for a longer interval holds too, so a few powers of two serve all.
+        longer = 1 << (interval - 1).bit_length()
+        if longer not in self._last_years:
+            limits, triggers = self.tracks[1], self.triggers[0, self.tracks[0]]
+            self._last_years[longer] = max(
+                self.curves.last_year_undetected(limits[block], triggers[block], longer)
+                for block in _blocks(len(limits), self.curves.table.shape[1])
+            )
+        return first + max(math.ceil((self._last_years[longer] - first) / interval), 0) * interval
 
     def under(self, timetable: Timetable, years: int | None = None) -> "RenewalUpkeep":
         return RenewalUpkeep(self, timetable, years or self.curves.table.shape[1])
@@ -45,12 +62,19 @@ def _distinct(*columns: Indices) -> tuple[Indices, Indices]:
     return found.T, places.ravel()
 
 
+def _found(past_trigger: Floats) -> Floats:
+    """[inspection, kind]: the probability that a life ends there, from that of being past the trigger by then."""
+    found = past_trigger.copy()
+    found[1:] -= past_trigger[:-1]
+    return np.maximum(found, 0, out=found)
+
+
 def _with_later_renewals(first: Floats, again: Floats) -> Floats:
     """The renewal equation: a renewal ends the first life, or one that began at an earlier inspection."""
-    renewals, backwards = first.T.copy(), again.T[::-1].copy()
+    renewals, backwards = first.copy(), again[::-1].copy()
     for inspection in range(1, len(renewals)):
         renewals[inspection] += np.einsum("im,im->m", renewals[:inspection], backwards[-inspection:])
-    return renewals.T
+    return renewals
 
 
 class LaterLives:
@@ -58,12 +82,12 @@ class LaterLives:
 
     def __init__(self, curves: Curves, triggers: Indices, tracks: Indices, interval: int) -> None:
         self._curves, self._tracks, self._timetable = curves, tracks, Timetable.every(interval)
-        self.found = curves.found(triggers, self._timetable.columns)
+        self.found = _found(curves.table[triggers, self._timetable.columns].T)
 
     @cached_property
     def renewals(self) -> Floats:
-        """[kind, inspections since]: what follows from one renewal, which is itself the first."""
-        return np.column_stack([np.ones(len(self.found)), _with_later_renewals(self.found, self.found)])
+        """[inspections since, kind]: what follows from one renewal, which is itself the first."""
+        return np.vstack([np.ones(self.found.shape[1]), _with_later_renewals(self.found, self.found)])
 
     @cached_property
     def reach(self) -> Indices:
@@ -86,8 +110,10 @@ class Span(NamedTuple):
     """[row, year]"""
 
     @classmethod
-    def of_zeros(cls, is_possible: Flags, years: int) -> "Span":
-        return cls(is_possible.cumsum() * is_possible, np.zeros((np.count_nonzero(is_possible) + 1, years)))
+    def to_fill(cls, is_possible: Flags, years: int) -> "Span":
+        past = np.empty((np.count_nonzero(is_possible) + 1, years))
+        past[0] = 0
+        return cls(is_possible.cumsum() * is_possible, past)
 
     def any_past(self, tracks: Indices) -> Floats:
         """[load, year], from the tracks of [load, member]."""
@@ -107,52 +133,54 @@ class RenewalUpkeep(Upkeep):
         self.model, self.curves, self.loads, self.timetable = model, model.curves, model.loads, timetable
         self.later, self.years = model.later_lives(timetable.interval), years
         self.inspections = slice(timetable.first - 1, years, timetable.interval)
-        self.first_renewals = self.curves.found(model.triggers[0], self.inspections)
-
-    @cached_property
-    def renewals(self) -> Floats:
-        """[kind, inspection]"""
-        return _with_later_renewals(self.first_renewals, self.later.found[self.model.later_kind_of])
+        self.first_renewals = _found(model.past_trigger[self.inspections])
 
     def past_limit(self, load: int) -> Floats:
-        return np.hstack([span.past[span.row_of[self.model.track_of[load]]] for span in self._spans])
+        past = np.hstack([span.past[span.row_of[self.model.track_of[load]]] for span in self._spans])
+        return np.minimum(past, 1, out=past)
 
     def any_past_limit(self) -> Floats:
-        return np.hstack([span.any_past(self.model.track_of[:-1]) for span in self._spans])
+        return np.minimum(np.hstack([span.any_past(self.model.track_of[:-1]) for span in self._spans]), 1)
 
     def repair_cost(self, costs: IntervalCosts, discounts: Floats) -> float:
-        inspections, (head, tail), tracks = self.inspections, self._spans, self.model.track_of[-1]
-        # The head ends with an inspection, or with the horizon.
-        in_tail = Timetable.every(self.timetable.interval).columns
-        late = np.hstack([head.past[head.row_of[tracks], inspections], tail.past[tail.row_of[tracks], in_tail]])
-        early = np.maximum(self.renewals[self.model.kind_of] - late, 0)
-        return float((costs.repair * late.sum(axis=0) + costs.preventive * early.sum(axis=0)) @ discounts[inspections])
+        # The first span ends with an inspection, or with the last year.
+        columns = self.inspections, Timetable.every(self.timetable.interval).columns
+        by_inspection = [
+            np.bincount(span.row_of[self.model.track_of[-1]], minlength=len(span.past)) @ span.past[:, own]
+            for span, own in zip(self._spans, columns, strict=True)
+        ]
+        late = float(np.concatenate(by_inspection) @ discounts[self.inspections])
+        return costs.repair * late + costs.preventive * max(self._discounted_renewals(discounts) - late, 0)
 
     def least_repair_cost(self, costs: IntervalCosts, discounts: Floats) -> float:
-        at = discounts[self.inspections]
+        return min(costs.repair, costs.preventive) * self._discounted_renewals(discounts)
+
+    def _discounted_renewals(self, discounts: Floats) -> float:
+        at = discounts[self.inspections, None]
         if not len(at):
             return 0.0
-        # [kind, inspection]: the discounted number of renewals that one there leads to before the horizon.
-        chains = (self.later.renewals[:, : len(at)] * (at / at[0])).cumsum(axis=1)[:, ::-1] * at
-        each = np.einsum("mi,mi->m", self.first_renewals, chains[self.model.later_kind_of])
-        return min(costs.repair, costs.preventive) * float(self.model.members_of_kind @ each)
+        # [inspection, kind]: the discounted number of renewals that one there leads to before the horizon.
+        chains = (self.later.renewals[: len(at)] * (at / at[0])).cumsum(axis=0)[::-1] * at
+        each = np.einsum("im,im->m", self.first_renewals, chains.take(self.model.later_kind_of, axis=1))
+        return float(self.model.members_of_kind @ each)
 
     @cached_property
     def _spans(self) -> tuple[Span, Span]:
         """The years in which a present life can be past its limit unseen, and the rest. Most of either is often 0."""
         (kinds, limits, _), first, horizon = self.model.tracks, self.timetable.first, self.years
         triggers = self.model.triggers[0, kinds]
-        reach = self.curves.years_undetected(limits, triggers, self.timetable, horizon)
+        latest = min(self.model.last_year_undetected(self.timetable), horizon)
+        reach = self.curves.years_undetected(limits, triggers, self.timetable, latest)
         years = max(int(reach.max()), min(first, horizon))
         later = self._in_later_lives(max(horizon - first, 0))
         shared = max(years - first, 0)
         is_possible = (reach > 0) | ((later.row_of > 0) & (shared > 0))
-        head, tracks = Span.of_zeros(is_possible, years), np.flatnonzero(is_possible)
+        head, tracks = Span.to_fill(is_possible, years), np.flatnonzero(is_possible)
         for block in _blocks(len(tracks), years):
             own = tracks[block]
             past = self.curves.undetected(limits[own], triggers[own], self.timetable, years)
             past[:, first:] += later.past[later.row_of[own], :shared]
-            np.minimum(past, 1, out=head.past[1:][block])
+            head.past[1:][block] = past
         return head, Span(later.row_of, later.past[:, shared:])
 
     def _in_later_lives(self, years: int) -> Span:
@@ -160,16 +188,18 @@ class RenewalUpkeep(Upkeep):
         kinds, later = self.model.tracks[0], self.model.later_track_of
         is_possible = self.later.reach[later] > 0 if years else np.zeros(len(later), dtype=bool)
         if not is_possible.any():
-            return Span.of_zeros(is_possible, years)
+            return Span.to_fill(is_possible, years)
         fresh, width = self.later.undetected[:, :years], min(self.timetable.interval, years)
         cycles, lags = -(-years // width), -(-fresh.shape[1] // width)
-        by_cycle, padded = np.zeros((len(fresh), lags * width)), np.zeros((len(self.renewals), cycles + 1))
-        by_cycle[:, : fresh.shape[1]], padded[:, 1:] = fresh, self.renewals[:, :cycles]
+        needed, kind_of = np.unique(kinds[is_possible], return_inverse=True)
+        again = self.later.found[:cycles].take(self.model.later_kind_of[needed], axis=1)
+        renewals = _with_later_renewals(self.first_renewals[:cycles].take(needed, axis=1), again)
+        by_cycle, padded = np.zeros((len(fresh), lags * width)), np.zeros((len(needed), cycles + 1))
+        by_cycle[:, : fresh.shape[1]], padded[:, 1:] = fresh, renewals.T
         by_cycle = by_cycle.reshape(len(fresh), lags, width)
         lagged = np.maximum(np.arange(1, cycles + 1)[:, None] - np.arange(lags), 0)
-        span, tracks = Span.of_zeros(is_possible, cycles * width), np.flatnonzero(is_possible)
+        span, tracks = Span.to_fill(is_possible, cycles * width), np.flatnonzero(is_possible)
         for block in _blocks(len(tracks), cycles * max(lags, width)):
             own, past = tracks[block], span.past[1:][block].reshape(-1, cycles, width)
-            np.matmul(padded[kinds[own]].take(lagged, axis=1), by_cycle[later[own]], out=past)
-            np.minimum(past, 1, out=past)
+            np.matmul(padded[kind_of[block]].take(lagged, axis=1), by_cycle[later[own]], out=past)
         return Span(span.row_of, span.past[:, :years])
