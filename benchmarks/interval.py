@@ -101,7 +101,8 @@ def papers_procedure(members: list[dict], matrices: dict[str, np.ndarray]) -> np
 
 def against_the_paper(service: Deployment) -> None:
     """The two are timed in turn, three times over, so that both meet the same load on the machine."""
-    result = job(service, "example")  # A worker's imports are not timed.
+    result = job(service, "example")
+    first = result["provenance"]["compute_seconds"]
     matrices = {name: np.array(group["deterioration"]["matrix"]) for name, group in result["groups"].items()}
     rows = spanlife.read_dataset(EXAMPLE / "members.csv", "members").rows.to_dicts()
     ours, papers = [], []
@@ -115,6 +116,8 @@ def against_the_paper(service: Deployment) -> None:
     report("Inspection interval: 179 members, 4 loads, 50 intervals, 300 years", f"{own:.3f} s")
     report("The paper's procedure in NumPy, same bridge", f"{baseline:.1f} s; {optima}")
     report("Speed-up over it", f"{baseline / own:.0f}×", "at least 60×", baseline >= 60 * own)
+    figures = f"{baseline / first:.0f}× ({first:.3f} s)"
+    report("The same, for a worker's first job", figures, "at least 60×", baseline >= 60 * first)
 
 
 def cost_of_readings(service: Deployment, model: str, **changes: object) -> None:

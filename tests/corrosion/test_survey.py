@@ -115,6 +115,37 @@ def test_appended_files_act_as_rows():
     assert live(stored)["probability"] == pytest.approx(curve(rows), abs=1e-3)
 
 
+def from_file(text, plate=PLATE, **fields):
+    request = {"members": [plate], "groups": {"g": GROUP}, "readings": {"dataset": "r"}, "as_of": AS_OF, **fields}
+    return spanlife.run("corrosion-life", request, datasets={"r": text.encode()})
+
+
+@pytest.mark.parametrize(("cells", "disagree"), [("0.1,14", True), ("2,15.9", True), ("2,14.1", False)])
+def test_of_a_loss_and_a_thickness_left_the_worse_holds(cells, disagree):
+    outcome = from_file(f"member,age,loss,remaining\nm,20,{cells}\n")
+
+    assert outcome.tables["readings"]["loss_mm"].to_list() == [2]
+    assert ("readings_disagree" in codes(outcome)) == disagree
+
+
+@pytest.mark.parametrize("when", ["2020", "2020-03"])
+def test_a_survey_of_this_year_or_month_is_taken_before_its_middle(when):
+    outcome = from_file(f"member,date,loss\nm,{when},1\n", as_of="2020-03-10")
+
+    assert outcome.tables["readings"]["age_years"].to_list() == [30]
+    assert "readings_undated" in codes(outcome)
+
+
+def test_an_age_in_whole_years_may_run_ahead_of_the_year_built():
+    fields = {"year_built": 1990, "as_of": "2020-03-10"}
+
+    outcome = from_file("member,age,loss\nm,30,1\n", AGELESS, **fields)
+
+    assert outcome.tables["readings"]["age_years"].to_list() == pytest.approx([29.69], abs=0.01)
+    with pytest.raises(InvalidInput, match="by its year built it is only"):
+        from_file("member,age,loss\nm,31,1\n", AGELESS, **fields)
+
+
 @pytest.mark.parametrize(
     ("readings", "group", "words"),
     [

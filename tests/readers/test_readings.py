@@ -32,7 +32,16 @@ def filled(dataset):
             {"date": DAY, "year_built": 1990, "remaining_mm": 15.2},
         ),
         ("member,date,rating,loss\n007,2024-05-13,Ⅲ,-\n", {"date": DAY, "rating": "III"}),
-        ("member,date,loss,remaining_mm\n007,2024-05-13,0.8,15.2\n", {"date": DAY, "loss_mm": 0.8}),
+        (
+            "member,date,loss,remaining_mm\n007,2024-05-13,0.8,15.2\n",
+            {"date": DAY, "loss_mm": 0.8, "remaining_mm": 15.2},
+        ),
+        ("Element ID,Timestamp,Loss A,Loss B\n007,2024-05-13T10:15:00,0.2,1.9\n", {"date": DAY, "loss_mm": 1.9}),
+        (
+            "member,age,Loss top (mm),Loss left (mm),Loss bottom (mm)\n007,30,0.2,1.9,1\n",
+            {"age_years": 30, "loss_mm": 1.9},
+        ),
+        ("部材番号,経過年数,残存板厚(上),残存板厚(下)\n007,30,15.2,14.1\n", {"age_years": 30, "remaining_mm": 14.1}),
         ("member,age,Loss 1,Loss 2,Loss 3\n007,30,0.2,1.9,\n", {"age_years": 30, "loss_mm": 1.9}),
         ("member,age,loss_mm,loss_mm_2\n007,30,0.2,1.9\n", {"age_years": 30, "loss_mm": 1.9}),
         ("member,age,loss,loss (mm²),loss 2019\n007,30,0.2,190,3\n", {"age_years": 30, "loss_mm": 0.2}),
@@ -52,6 +61,20 @@ def test_a_bare_thickness_beside_another_finding_is_not_taken_for_a_measurement(
     assert filled(read(text)) == [{"member_id": "a", "age_years": 30, "rating": "B"}]
     assert "thickness_mm" in read(text).report.warnings[0].message
     assert read(text, column="remaining_mm:thickness_mm").rows["remaining_mm"].to_list() == [16]
+
+
+@pytest.mark.parametrize(
+    ("heading", "is_named"),
+    [
+        *((heading, True) for heading in ("Loss 2019", "Min thickness", "Pit depth", "最小板厚")),
+        *((heading, False) for heading in ("Original thickness", "Thickness", "Loss ratio (%)", "Length", "b")),
+    ],
+)
+def test_an_unread_column_that_may_hold_measurements_is_named(heading, is_named):
+    dataset = read(f"member,age,measured thickness,{heading}\na,30,15,12\n")
+
+    assert dataset.rows["remaining_mm"].to_list() == [15]
+    assert ("measurements_not_read" in [each.code for each in dataset.report.warnings]) == is_named
 
 
 def test_a_members_file_may_say_when_each_was_renewed():

@@ -30,7 +30,7 @@ class CorrodingMember(Input):
     thickness_mm: Annotated[float, Field(ge=0.01, le=10_000)]
     """Of the plate as built."""
     age_years: Annotated[float, Field(ge=0, le=MAX_AGE_YEARS)] = 0.0
-    """Since it was new or last renewed."""
+    """Since it was new or last renewed. With a `year_built`, 0 means as old as the bridge; see `renewed_on`."""
     limits: Annotated[dict[Name, ThicknessFraction], Field(max_length=MAX_LOADS)]
     """By load, the fraction of the thickness whose loss makes it fail: 0.4 is 40%. It survives a load not named."""
     renewed_on: date | None = None

@@ -20,6 +20,8 @@ MOST_GAIN = 0.25
 """Paint and the tolerance of rolling make a plate read thicker than it was drawn, but not by this fraction."""
 LEAST_WITHOUT_LOSS = 3
 """So many members, and none with any loss, suggest a wrong column or sign."""
+ROUNDING_MM = 0.2
+"""A loss and a thickness left may differ by this much, and still be one measurement."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class Survey:
     ) -> None:
         self._scale_of, self._as_of, self._year_built = scale_of, as_of, year_built
         self._named: dict[str, list[str]] = defaultdict(list)
+        self._aged_by_year: set[str] = set()
         self._set_aside, self._uses_year_built = 0, False
         self._first_built = min((each.year_built for each in readings if each.year_built is not None), default=None)
         by_member: dict[str, list[MemberReading]] = defaultdict(list)
@@ -81,6 +84,10 @@ class Survey:
             found.append(warning("readings_set_aside.renewed", count=self._set_aside, names=[*dict.fromkeys(names)]))
         if names := self._named["undated"]:
             found.append(warning("readings_undated", names=[*dict.fromkeys(names)]))
+        if names := self._named["two_losses"]:
+            found.append(warning("readings_disagree.columns", names=[*dict.fromkeys(names)]))
+        if names := self._named["rough_date"]:
+            found.append(warning("readings_undated.rough", names=[*dict.fromkeys(names)], as_of=self._as_of))
         if names := self._named["age_differs"]:
             found.append(warning("age_differs", names=names, as_of=self._as_of))
         if self._year_built is not None and not self._uses_year_built:
@@ -101,6 +108,7 @@ class Survey:
             self._named["age_assumed"].append(name)
         if built is not None and not member.age_years:
             self._uses_year_built |= not years
+            self._aged_by_year.add(name)
             start = min(_middle_of(built), self._as_of) if built == self._as_of.year else _middle_of(built)
             return member.model_copy(update={"age_years": self._age_since(start, name)})
         self._named["fixed"].append(name)
@@ -127,7 +135,7 @@ class Survey:
             age = self._age_at(member, reading, built) if reading.has_finding else None
             if age is None:
                 continue
-            seen = self._rated(Observation(age, reading.date, _loss(member, reading)), member, reading.rating)
+            seen = self._rated(Observation(age, reading.date, self._loss(member, reading)), member, reading.rating)
             if seen.loss_mm is not None or seen.rating is not None:
                 day = reading.date or age
                 by_day[day] = by_day[day].worse_of(seen) if day in by_day else seen
@@ -137,11 +145,16 @@ class Survey:
         """None for a reading of an earlier life."""
         name, day = member.member_id, reading.date
         if day is not None and day > self._as_of:
-            raise InvalidInput(Message("readings.after_as_of", member=name, date=day, as_of=self._as_of), "readings")
+            # A file's year or month alone is read as its middle, which may not have come yet.
+            if day not in (_middle_of(self._as_of.year), self._as_of.replace(day=15)):
+                message = Message("readings.after_as_of", member=name, date=day, as_of=self._as_of)
+                raise InvalidInput(message, "readings")
+            self._named["rough_date"].append(name)
+            day = self._as_of
         if member.renewed_on is not None:
-            return self._age_after_renewal(member, member.renewed_on, reading)
+            return self._age_after_renewal(member, member.renewed_on, day, reading.age_years)
         if reading.age_years is not None:
-            age, slack = reading.age_years, 1e-9
+            age, slack = reading.age_years, AGE_SLACK_YEARS if name in self._aged_by_year else 1e-9
         else:
             assert day is not None
             if not member.age_years and self._year_built is None and self._first_built is None:
@@ -149,20 +162,23 @@ class Survey:
             counted_back = member.age_years - _years_between(day, self._as_of)
             age, slack = counted_back if built is None else _years_between(_middle_of(built), day), AGE_SLACK_YEARS
         if age > member.age_years + slack:
-            message = Message("readings.after_age", member=name, age_years=age, member_years=member.age_years)
+            key = "readings.after_age_built" if name in self._aged_by_year else "readings.after_age"
+            message = Message(key, member=name, age_years=age, member_years=member.age_years)
             raise InvalidInput(message, "readings")
         if age < -slack:
             raise InvalidInput(Message("readings.before_new", member=name, date=day), "readings")
         return min(max(age, 0), member.age_years)
 
-    def _age_after_renewal(self, member: CorrodingMember, renewed_on: date, reading: MemberReading) -> float | None:
-        if reading.date is not None:
+    def _age_after_renewal(
+        self, member: CorrodingMember, renewed_on: date, day: date | None, age: float | None
+    ) -> float | None:
+        if day is not None:
             # One of the very day is what led to the renewal.
-            if reading.date > renewed_on:
-                return _years_between(renewed_on, reading.date)
-        elif reading.age_years is not None and reading.age_years <= member.age_years:
+            if day > renewed_on:
+                return _years_between(renewed_on, day)
+        elif age is not None and age <= member.age_years:
             self._named["undated"].append(member.member_id)
-            return reading.age_years
+            return age
         self._set_aside += 1
         self._named["set_aside"].append(member.member_id)
         return None
@@ -180,16 +196,21 @@ class Survey:
         message = Message("readings.unknown_rating", member=name, rating=rating, states=scale.labels)
         raise InvalidInput(message, "readings")
 
-
-def _loss(member: CorrodingMember, reading: MemberReading) -> float | None:
-    name, thickness = member.member_id, member.thickness_mm
-    loss = reading.loss_mm if reading.remaining_mm is None else thickness - reading.remaining_mm
-    if loss is not None and loss > thickness:
-        message = Message("readings.above_thickness", member=name, loss_mm=loss, thickness_mm=thickness)
-        raise InvalidInput(message, "readings")
-    if loss is not None and loss < -MOST_GAIN * thickness:
-        raise InvalidInput(Message("readings.grown", member=name, gain_mm=-loss, thickness_mm=thickness), "readings")
-    return loss
+    def _loss(self, member: CorrodingMember, reading: MemberReading) -> float | None:
+        """A file's row may give both the loss and the thickness left. The worse holds."""
+        name, thickness = member.member_id, member.thickness_mm
+        by_remainder = None if reading.remaining_mm is None else thickness - reading.remaining_mm
+        if not (losses := [each for each in (reading.loss_mm, by_remainder) if each is not None]):
+            return None
+        if (loss := max(losses)) - min(losses) > ROUNDING_MM:
+            self._named["two_losses"].append(name)
+        if loss > thickness:
+            message = Message("readings.above_thickness", member=name, loss_mm=loss, thickness_mm=thickness)
+            raise InvalidInput(message, "readings")
+        if loss < -MOST_GAIN * thickness:
+            message = Message("readings.grown", member=name, gain_mm=-loss, thickness_mm=thickness)
+            raise InvalidInput(message, "readings")
+        return loss
 
 
 def _middle_of(year: int) -> date:

@@ -14,6 +14,11 @@ from spanlife.readers.table import Table
 
 THICKEST_MM = 10_000
 _POINT = "(point|pt|no|測点)?"
+_PLACE = re.compile(
+    r"(?<![a-z])([a-h]|top|bottom|upper|lower|left|right|middle|centre|center|north|south|east|west)(?![a-z])"
+    "|[上下左右][側部端]?|中央部?"
+)
+_OF_THICKNESS = re.compile("loss|thick|remaining|residual|pit(ting|depth)|減[肉厚少]|板厚|腐食[量深]")
 _NO_MEASUREMENT = re.compile(
     "(point|pt|location|position|row|測点|測定位置)?(no|number|id|番号)?"
     "|.*(original|nominal|design|asbuilt|drawing|initial|設計|公称|当初|元板厚).*"
@@ -21,8 +26,11 @@ _NO_MEASUREMENT = re.compile(
 
 
 def _at_points(name: str, heading: str) -> Field:
-    """A single column, or else the first of several that are numbered."""
-    return Field(name, f"({heading})(in)?(mm)?", f"({heading})(mm)?{_POINT}0?1(mm)?")
+    """A single column, or else the first of several that are numbered, lettered or named by their place."""
+    firsts = (
+        f"({heading})(mm)?{_POINT}({first})(mm)?" for first in ("0?1", "a", "top|upper|上[側部端]?", "left|左[側部端]?")
+    )
+    return Field(name, f"({heading})(in)?(mm)?", *firsts)
 
 
 LOSS = _at_points(
@@ -55,16 +63,30 @@ def read_worst_points(table: Table) -> dict[str, pl.Series]:
     ):
         others, heading = [table.headings[each] for each in rivals], table.headings["remaining_mm"]
         raise InvalidInput(Message("readings_file.which_thickness", heading=heading, others=others))
+    if unread := [table.headings[each] for each in table.others if _is_of_thickness(table, each)]:
+        table.ledger.warn(Message("measurements_not_read", columns=unread))
     return columns
 
 
 def _is_further_point(table: Table, other: str, name: str) -> bool:
     def stem(heading: str) -> str:
-        return re.sub(rf"{_POINT}(?<!\d)\d\d?(?!\d)|mm", "", key_of(heading))
+        return re.sub(rf"{_POINT}(?<!\d)\d\d?(?!\d)|point|mm", "", key_of(heading))
 
+    heading, first = (unicodedata.normalize("NFKC", table.headings[each]).lower() for each in (other, name))
+    if "mm2" in heading:
+        return False
+    if re.search(r"\d", heading) and stem(heading) == stem(first):
+        return True
+    shared = stem(_PLACE.sub("", first))
+    return bool(shared and _PLACE.search(heading)) and stem(_PLACE.sub("", heading)) == shared
+
+
+def _is_of_thickness(table: Table, other: str) -> bool:
+    """Whether a column that was not read says that it holds a loss or a measured thickness."""
     heading = unicodedata.normalize("NFKC", table.headings[other]).lower()
-    is_numbered = re.search(r"\d", heading) is not None and "mm2" not in heading
-    return is_numbered and stem(heading) == stem(table.headings[name])
+    if BARE_THICKNESS.find({0: key_of(heading)}) or re.search("%|mm2|率|rate|required|allow|limit|許容", heading):
+        return False
+    return _OF_THICKNESS.search(key_of(heading)) is not None and _may_be_one(table, other)
 
 
 def _may_be_one(table: Table, other: str) -> bool:

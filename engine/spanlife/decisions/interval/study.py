@@ -90,7 +90,9 @@ def _least_risky(request: InspectionIntervalRequest, outcomes: list[IntervalOutc
 def _importance(pricing: Pricing, model: CorrosionModel, timetable: Timetable, progress: Progress) -> MemberImportance:
     request, unseen = pricing.request, None
     if model.laws.own:
-        unseen = Pricing(request, pricing.tree, Curves(request, model.laws.without_readings(), progress, pricing.curves))
+        unseen = Pricing(
+            request, pricing.tree, Curves(request, model.laws.without_readings(), progress, pricing.curves)
+        )
     return MemberImportance(pricing, timetable, unseen)
 
 

@@ -30,7 +30,12 @@ def _load_of(heading: str) -> str | None:
     return parts[1] if heading.startswith(("limit_", "limits_")) else snake_case(parts[1])
 
 
-MEMBER_ID = Field("member_id", "member(no|number)|部材(id|番号|no)", "id|member|(member)?name|部材名?")
+MEMBER_ID = Field(
+    "member_id",
+    "member(no|number)|部材(id|番号|no)",
+    "id|member|(member)?name|部材名?",
+    "element(id|no|number)|(member|piece)mark",
+)
 RENEWED_ON = Field(
     "renewed_on", "(date)?(renewed|replaced)(on)?|(renewal|replacement)date|(更新|取替え?|交換)(年月日|日)"
 )

@@ -36,6 +36,7 @@ _DATE = Field(
     "date",
     "(insp(ection)?|survey|reading|measurement)date|dateof(inspection|survey|reading|measurement)"
     "|(date)?(inspected|measured|surveyed)(on|at)?|(点検|調査|測定|計測)(実施)?(年月日|日|年月)|年月日|日付",
+    "timestamp|date(and)?time|(測定|計測)?日時",
     "(inspection|survey|fiscal)?year|((点検|調査|測定|計測)(実施)?)?年度?",
 )
 _FINDINGS = (LOSS, REMAINING, RATING)
@@ -59,8 +60,6 @@ def read(content: bytes, options: ReadOptions) -> Dataset:
     table.ledger.skip(~has_finding & rows["renewed_on"].is_null(), "no_reading")
     rows = _dated(table, rows, has_finding & rows["date"].is_null() & rows["age_years"].is_null())
     table.ignore(table.others)
-    # A survey sheet often has both, one worked out from the other.
-    rows = rows.with_columns(remaining_mm=pl.when(pl.col("loss_mm").is_null()).then("remaining_mm"))
     kept = table.keep(rows.to_dict())
     return Dataset(kept, table.report("readings", kept.height, table.origins(SCHEMA)))
 
