@@ -75,6 +75,8 @@ def test_a_scheduled_run_lists_the_projects_that_came_went_or_moved(tmp_path):
         result = service.result(job := run("2027-04-01", a=2, c=3, d=1))
         changes = ok(service.http.get(f"/v1/jobs/{job}/tables/changes"))["items"]
         report = service.http.get(f"/v1/jobs/{job}/report").text
+        as_it_ran = ok(service.http.get(f"/v1/jobs/{job}/request"))
+        again = service.result(service.submit("repair-programme", as_it_ran))
 
     said = [
         (row["asset_id"], row["change"], row["calendar_year_before"], row["calendar_year_after"]) for row in changes
@@ -82,3 +84,5 @@ def test_a_scheduled_run_lists_the_projects_that_came_went_or_moved(tmp_path):
     assert said == [("a", "changed", 2027, 2028), ("b", "removed", 2026, None), ("c", "added", None, 2029)]
     assert (result["summary"]["kept"], result["changes"]["rows"]) == (1, 3)
     assert "2,028" not in report
+    assert {project["asset_id"] for project in as_it_ran["previous"]} == {"a", "b", "d"}
+    assert (again["summary"], again["benefit"]) == (result["summary"], result["benefit"])

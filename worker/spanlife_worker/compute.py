@@ -23,7 +23,7 @@ def compute(url: str, lease: Lease, progress: Progress) -> PackedResult:
         inputs = connection.execute(job_inputs.select().where(job_inputs.c.job_id == lease.job_id)).first()
     if inputs is None:
         raise no_such_job(lease.job_id)
-    body = unpack_json(inputs.request)
+    body = stored = unpack_json(inputs.request)
     if lease.schedule is not None:
         body = with_last_rows(database, lease.schedule, analysis, body)
     request = parse(analysis.request, body)
@@ -31,4 +31,4 @@ def compute(url: str, lease: Lease, progress: Progress) -> PackedResult:
     outcome = execute(analysis, request, bind(request, sources, datetime.now(UTC).date()), progress)
     if lease.schedule is not None:
         outcome = with_changes(database, lease.job_id, lease.schedule, outcome)
-    return PackedResult.of(outcome)
+    return PackedResult.of(outcome, None if body is stored else body)

@@ -27,15 +27,20 @@ class PackedResult:
     digest: dict[str, Any]
     content: bytes
     parts: list[Part]
+    request: bytes | None = None
+    """To replace the stored one, if the run added to it."""
 
     @classmethod
-    def of(cls, outcome: Outcome) -> Self:
+    def of(cls, outcome: Outcome, request: dict[str, Any] | None = None) -> Self:
         parts = [part for name, table in outcome.tables.items() for part in table_parts(name, table)]
-        return cls({name: outcome.result.get(name) for name in _DIGEST_FIELDS}, pack_json(outcome.result), parts)
+        digest = {name: outcome.result.get(name) for name in _DIGEST_FIELDS}
+        return cls(digest, pack_json(outcome.result), parts, None if request is None else pack_json(request))
 
     def insert(self, connection: sa.Connection, job_id: str) -> None:
         connection.execute(job_results.insert().values(job_id=job_id, digest=self.digest, content=self.content))
         insert_parts(connection, result_parts.c.job_id, job_id, self.parts)
+        if self.request is not None:
+            connection.execute(job_inputs.update().filter_by(job_id=job_id).values(request=self.request))
 
 
 def packed_request(database: Database, job_id: str) -> bytes:
