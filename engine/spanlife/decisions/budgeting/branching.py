@@ -45,7 +45,7 @@ def good(problem: Problem, whole: Flags, deadline: float, tolerance: float) -> I
 
 def _limits(problem: Problem, needed: Flags, *, up: bool) -> LinearConstraint:
     limits = Limits.of(problem)
-    usage = limits.usage.copy()
+    usage = limits.usage()
     costs = usage.indices < len(problem.budgets)
     usage.data[costs] = np.ceil(usage.data[costs] - 1e-9) if up else np.floor(usage.data[costs] + 1e-9)
     least = np.append(needed, np.full(len(limits.capacity), -np.inf))

@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 
 from spanlife.core.arrays import Floats, Indices
 from spanlife.decisions.budgeting.linear import Limits, gain_scale, one_each
-from spanlife.decisions.budgeting.problem import NOTHING, Problem
+from spanlife.decisions.budgeting.problem import NOTHING, Problem, blockwise
 from spanlife.decisions.budgeting.ranking import trimmed
 
 _DIRECT_OPTIONS_PER_PURSE = 1500
@@ -52,15 +52,17 @@ def relax(problem: Problem, start: Indices = NOTHING) -> Relaxation:
         duals, plans, weights = _decomposed(problem, limits, start)
         whole, partial = _rounded(problem, plans, weights)
     prices, of_floors = np.split(duals * limits.scale, [len(problem.budgets)])
-    worth = problem.gains - sum(price * floor.weights for price, floor in zip(of_floors, problem.floors, strict=True))
-    net = worth - prices[problem.purse] * problem.costs
+    worth, priced = problem.gains, list(zip(of_floors, problem.floors, strict=True))
+    if priced:
+        worth = blockwise(len(worth), lambda at: problem.gains[at] - sum(price * f.weights[at] for price, f in priced))
+    net = blockwise(len(worth), lambda at: worth[at] - prices[problem.purse[at]] * problem.costs[at])
     return Relaxation(prices, worth, net, float(problem.highest(net).sum() + duals @ limits.capacity), whole, partial)
 
 
 def _solved(problem: Problem, limits: Limits) -> tuple[Floats, Floats]:
     """The price of each limit and the share of each option. Any prices from 0 up give a true bound, so zeros serve
     if the solver fails."""
-    scale, matrix = gain_scale(problem), sparse.vstack([one_each(problem), limits.usage])
+    scale, matrix = gain_scale(problem), sparse.vstack([one_each(problem), limits.usage()])
     most = np.append(np.ones(problem.bridges), limits.capacity)
     options = {"time_limit": _DIRECT_SECONDS, "presolve": False}
     found = linprog(-scale * problem.gains, matrix, most, method="highs-ipm", options=options)  # type: ignore[call-overload]
@@ -76,13 +78,12 @@ def _split(shares: Floats) -> tuple[Indices, Indices]:
 
 def _decomposed(problem: Problem, limits: Limits, start: Indices) -> tuple[Floats, list[Indices], Floats]:
     """The best prices, and the plans whose mixture in the given weights is within the limits."""
-    by_option = limits.usage.T
 
     def plan_at(duals: Floats) -> Indices:
-        return problem.favourites(problem.gains - by_option @ duals)
+        return problem.favourites(limits.net_gains(duals))
 
     def summed(plan: Indices) -> Floats:
-        return np.append(problem.gains[plan].sum(), by_option[plan].sum(axis=0))
+        return np.append(problem.gains[plan].sum(), limits.usage(plan).T.sum(axis=0))
 
     # Only the prices of each plan are kept, since the plans of a national stock would fill the memory.
     tried: list[Floats | None] = [None]
@@ -120,11 +121,12 @@ def _rounded(problem: Problem, plans: list[Indices], weights: Floats) -> tuple[I
     """Bridges on which the plans agree are settled. A small relaxation of the others leaves only a few in part."""
     if weights.sum() < 1 - 1e-9:
         plans, weights = [*plans, NOTHING], np.append(weights, 1 - weights.sum())
-    choices = np.full((len(plans), problem.bridges), -1)
+    choices = np.full((len(plans), problem.bridges), -1, dtype=np.int32)
     for choice, plan in zip(choices, plans, strict=True):
         choice[problem.bridge[plan]] = plan
     differing = np.flatnonzero((choices != choices[0]).any(axis=0))
-    dearest = np.append(problem.costs * problem.units[problem.purse], 0)[choices[:, differing]].max(axis=0)
+    rivals = choices[:, differing]
+    dearest = np.where(rivals < 0, 0, problem.costs[rivals] * problem.units[problem.purse[rivals]]).max(axis=0)
     undecided, dealt = np.split(differing[np.argsort(-dearest, kind="stable")], [_MOST_UNDECIDED])
     # Very many tie only where they are alike, and then dealing them out evenly among the plans keeps the mixture.
     settled, turns = choices[0].copy(), np.arange(len(dealt)) * _GOLDEN % 1

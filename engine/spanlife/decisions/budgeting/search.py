@@ -10,7 +10,7 @@ from spanlife.core.arrays import Floats, Indices
 from spanlife.decisions.budgeting import branching
 from spanlife.decisions.budgeting.knapsack import fill_year_by_year
 from spanlife.decisions.budgeting.lagrangian import falling_bounds, net_gains
-from spanlife.decisions.budgeting.problem import NOTHING, ROUNDING, Problem, Solution
+from spanlife.decisions.budgeting.problem import NOTHING, ROUNDING, Problem, Solution, blockwise, positions
 from spanlife.decisions.budgeting.ranking import mended
 from spanlife.decisions.budgeting.relaxation import relax
 
@@ -43,11 +43,12 @@ def best_programme(problem: Problem, effort: Effort, *starts: Indices) -> Soluti
     start = problem.best_of(*starts, NOTHING)
     useful = np.any([problem.gains > 0, *(floor.weights > 0 for floor in problem.floors)], axis=0) & problem.fits
     useful[start] = True
-    if not len(options := np.flatnonzero(useful)):
+    if not useful.any():
         return Solution(NOTHING, 0.0, prices=np.zeros(len(problem.budgets)))
-    part = problem if useful.all() else problem.part(options)
-    found = _each_at_its_best(part) or _by_assignment(part) or _Search(part, effort, options.searchsorted(start)).run()
-    chosen = np.sort(options[found.chosen])
+    part = problem if useful.all() else problem.part(positions(useful))
+    start = np.flatnonzero(useful).searchsorted(start)
+    found = _each_at_its_best(part) or _by_assignment(part) or _Search(part, effort, start).run()
+    chosen = np.sort(np.flatnonzero(useful)[found.chosen])
     total = problem.total(chosen)
     bound = found.upper_bound if found.upper_bound > total + abs(total) * ROUNDING else total
     return replace(found, chosen=chosen, upper_bound=bound)
@@ -137,7 +138,7 @@ class _Search:
             return
         is_whole = problem.bridges <= _MOST_PACKED_BRIDGES
         options, fixed = (np.arange(len(problem.gains)), NOTHING) if is_whole else self._core(_PACKED_CORE)
-        core, for_floors = problem.part(options, fixed), (relaxed.worth - problem.gains)[options]
+        core, for_floors = problem.part(options, fixed), relaxed.worth[options] - problem.gains[options]
         for extra in _FLOOR_PREMIUMS if len(options) else ():
             worth, net = (own[options] + extra * for_floors for own in (relaxed.worth, relaxed.net))
             self._consider(chosen := np.append(fixed, options[self._packed(core, worth, net)]))
@@ -182,15 +183,18 @@ class _Search:
         is_open, in_core = regret <= self._slack, problem.taken(np.append(relaxed.partial, besides))
         # To drop its option is also a change that a bridge can make.
         regret[relaxed.whole] = relaxed.net[relaxed.whole]
-        for nearness in (regret, regret / np.maximum(np.abs(relaxed.worth), 1e-100)):
-            in_core[np.argsort(np.minimum.reduceat(nearness, problem.firsts), kind="stable")[: size // 2]] = True
+        outright = np.minimum.reduceat(regret, problem.firsts)
+        regret = blockwise(len(regret), lambda at: regret[at] / np.maximum(np.abs(relaxed.worth[at]), 1e-100))
+        for nearness in (outright, np.minimum.reduceat(regret, problem.firsts)):
+            in_core[np.argsort(nearness, kind="stable")[: size // 2]] = True
         fixed = relaxed.whole[~in_core[problem.bridge[relaxed.whole]]]
         return np.flatnonzero(in_core[problem.bridge] & is_open), fixed
 
     @property
     def _regret(self) -> Floats:
         """How far each option's net gain is below its bridge's best."""
-        return np.asarray(self._best_net[self._problem.bridge] - self._relaxed.net)
+        bridge, net = self._problem.bridge, self._relaxed.net
+        return blockwise(len(net), lambda at: self._best_net[bridge[at]] - net[at])
 
     @property
     def _reached(self) -> float:

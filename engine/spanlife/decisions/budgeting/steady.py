@@ -40,6 +40,10 @@ def steadied(
 
 def _has_pressing_change(problem: Problem, best: Indices, before: Indices, prices: Floats) -> bool:
     """Whether a bridge would now gain much from another choice. That counts, however small it is beside the stock."""
-    net, net_before = problem.gains - prices[problem.purse] * problem.costs, np.zeros(problem.bridges)
-    net_before[problem.bridge[before]] = net[before]
-    return bool((net[best] - net_before[problem.bridge[best]] > _PRESSING * np.abs(problem.gains[best])).any())
+
+    def net(chosen: Indices) -> Floats:
+        return np.asarray(problem.gains[chosen] - prices[problem.purse[chosen]] * problem.costs[chosen])
+
+    net_before = np.zeros(problem.bridges)
+    net_before[problem.bridge[before]] = net(before)
+    return bool((net(best) - net_before[problem.bridge[best]] > _PRESSING * np.abs(problem.gains[best])).any())

@@ -7,7 +7,7 @@ import numpy as np
 
 from spanlife.core.arrays import Flags, Floats, Indices
 from spanlife.decisions.budgeting.least import LeastBudget, Trial, least_budget
-from spanlife.decisions.budgeting.problem import NOTHING, Floor, Problem, Solution
+from spanlife.decisions.budgeting.problem import NOTHING, Floor, Problem, Solution, positions, renumbered
 from spanlife.decisions.budgeting.ranking import gain_for_cost, ranked
 from spanlife.decisions.budgeting.relaxation import relax
 from spanlife.decisions.budgeting.search import Effort, best_programme
@@ -44,7 +44,7 @@ class Chooser:
         """`target` has a weight for each option."""
         self._options, self._budgets = appraisal.options, budgets
         self._committed = np.flatnonzero(self._options.committed)
-        self._open = np.flatnonzero(~self._options.committed & ~appraisal.barred)
+        self._open = positions(~self._options.committed & ~appraisal.barred)
         self._target = target and replace(target, least=target.least - target.weights[self._committed].sum())
         self._witnesses: list[Indices] = []
         """Programmes that the searches for a least budget found, so that the same budget never does worse later."""
@@ -58,7 +58,7 @@ class Chooser:
         for done, part in enumerate(parts):
             seconds = max(deadline - time.monotonic(), 0) / (len(parts) - done)
             problem, purses = self._problem(part, amounts)
-            own_starts = [np.flatnonzero(np.isin(part, start)) for start in (*starts, *self._witnesses)]
+            own_starts = [_places(start, part) for start in (*starts, *self._witnesses)]
             own_effort = replace(effort, seconds=seconds)
             found, floors, most_met = self._best_of_part(part, problem, own_effort, own_starts)
             own, own_prices = found.chosen, _prices(problem) if found.prices is None else found.prices
@@ -76,7 +76,8 @@ class Chooser:
     def rankings(self, amounts: Floats) -> dict[str, Indices]:
         """Each year takes from the top of a list until its money is gone. Neither heeds deadlines or the target."""
         problem = self._problem(self._open, amounts)[0]
-        ratio, badness = gain_for_cost(problem), self._options.mean_state[self._open].astype(float).round(4)
+        badness = self._options.mean_state[self._open].astype(float).round(4)
+        ratio = gain_for_cost(problem)
         found = ranked(problem, badness, ratio), ranked(problem, ratio)
         return {name: np.append(self._committed, self._open[own]) for name, own in zip(RANKINGS, found, strict=True)}
 
@@ -94,7 +95,7 @@ class Chooser:
             if (met := len(found.chosen)) < due or target is None:
                 return Trial(part[found.chosen] if met == due else None, found.upper_bound < due)
             floors = (Floor(marked, due),) if due else ()
-            aimed = replace(problem, gains=target.weights[part], floors=floors)
+            aimed = replace(problem, gains=np.asarray(target.weights[part], dtype=float), floors=floors)
             found = _within_floors(aimed, replace(effort, enough=target.least), found.chosen)
             is_met = aimed.total(found.chosen) >= target.least
             return Trial(part[found.chosen] if is_met else None, found.upper_bound < target.least)
@@ -119,12 +120,14 @@ class Chooser:
 
     def _problem(self, part: Indices, amounts: Floats) -> tuple[Problem, Indices]:
         """Of some options, and the purses that they draw on."""
-        options, purse = self._options, self._budgets.purse[part]
+        options = self._options
+        own = slice(None) if len(part) == len(options.cost) else part  # A slice copies nothing.
+        purse = self._budgets.purse[own]
         is_used = np.bincount(purse, minlength=amounts.size) > 0
         is_used[0] |= not len(part)
-        bridge = np.cumsum(np.diff(options.bridge[part], prepend=-1) > 0) - 1
+        bridge, purse = renumbered(options.bridge[own]), (np.cumsum(is_used) - 1).astype(purse.dtype)[purse]
         free = self._budgets.free(amounts).ravel()[is_used]
-        problem = Problem.of(bridge, (np.cumsum(is_used) - 1)[purse], options.cost[part], options.benefit[part], free)
+        problem = Problem.of(bridge, purse, options.cost[own], options.benefit[own], free)
         return problem, np.flatnonzero(is_used)
 
     def _best_of_part(
@@ -134,13 +137,12 @@ class Chooser:
         deadline, early = time.monotonic() + effort.seconds, replace(effort, seconds=effort.seconds / 3, tolerance=0)
         start, most_met = NOTHING, 0
         if (meets := self._options.meets_deadline[part]).any():
-            marked = meets.astype(float)
-            found = best_programme(replace(problem, gains=marked), early, *starts)
-            start, most_met = found.chosen[marked[found.chosen] > 0], int(found.upper_bound + 1e-6)
-            problem = replace(problem, floors=(Floor(marked, len(start)),) if len(start) else ())
+            found = best_programme(replace(problem, gains=meets.astype(float)), early, *starts)
+            start, most_met = found.chosen[meets[found.chosen]], int(found.upper_bound + 1e-6)
+            problem = replace(problem, floors=(Floor(meets, len(start)),) if len(start) else ())
         if self._target and self._target.least > 0:
             target = Floor(self._target.weights[part], self._target.least)
-            aimed = replace(problem, gains=target.weights)
+            aimed = replace(problem, gains=np.asarray(target.weights, dtype=float))
             found = _within_floors(aimed, replace(early, enough=target.least), start, *starts)
             if aimed.total(found.chosen) >= target.least:
                 start, problem = found.chosen, replace(problem, floors=(*problem.floors, target))
@@ -151,13 +153,28 @@ class Chooser:
 def _within_floors(problem: Problem, effort: Effort, start: Indices, *others: Indices) -> Solution:
     """`start` meets the floors, but may be poor otherwise. Two quick searches without floors give better starts."""
     if problem.floors:
-        quick, plain = replace(effort, seconds=0, enough=None), replace(problem, floors=())
-        rest = np.flatnonzero(~problem.taken(start)[problem.bridge])
-        beside_it = np.append(start, rest[best_programme(plain.part(rest, start), quick).chosen])
-        bonus = 10 * np.abs(problem.gains).max() * sum(floor.weights / floor.weights.max() for floor in problem.floors)
-        others = (*others, beside_it, best_programme(replace(plain, gains=problem.gains + bonus), quick).chosen)
+        quick = replace(effort, seconds=0, enough=None)
+        others = (*others, _completed(problem, quick, start), best_programme(_rewarding_floors(problem), quick).chosen)
     return best_programme(problem, effort, start, *others)
 
 
+def _completed(problem: Problem, effort: Effort, start: Indices) -> Indices:
+    """`start`, and the best use of the money that it leaves."""
+    is_left = ~problem.taken(start)[problem.bridge] & (problem.gains > 0) & problem.within(problem.room(start))
+    found = best_programme(replace(problem, floors=()).part(positions(is_left), start), effort)
+    return np.append(start, np.flatnonzero(is_left)[found.chosen])
+
+
+def _rewarding_floors(problem: Problem) -> Problem:
+    bonus = 10 * np.abs(problem.gains).max() * sum(floor.weights / floor.weights.max() for floor in problem.floors)
+    return replace(problem, gains=problem.gains + bonus, floors=())
+
+
+def _places(programme: Indices, part: Indices) -> Indices:
+    """In `part`, which is sorted, of the programme's options that it has."""
+    places = part.searchsorted(programme.astype(part.dtype)).clip(max=len(part) - 1)
+    return np.sort(places[part[places] == programme])
+
+
 def _prices(problem: Problem) -> Floats:
-    return relax(problem.part(np.flatnonzero(problem.fits))).prices
+    return relax(problem.part(positions(problem.fits))).prices

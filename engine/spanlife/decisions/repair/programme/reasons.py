@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from spanlife.core.arrays import Flags, Floats, Indices, Ints
+from spanlife.decisions.budgeting.problem import blockwise
 from spanlife.decisions.repair.programme.appraisal import Appraisal
 from spanlife.decisions.repair.programme.budgets import Budgets
 from spanlife.decisions.repair.programme.choice import Choice
@@ -202,12 +203,15 @@ class Reasons:
         """For each bridge, the option of the highest value in the first of `pools` that holds any of its, or NONE."""
         best = np.full(self._roster.stock.size, NONE)
         for pool in reversed(pools):
-            options, highest = np.flatnonzero(pool)[::-1], np.full(len(best), -np.inf)
-            bridges = self._options.bridge[options]
-            np.maximum.at(highest, bridges, values[options])
-            is_best = values[options] == highest[bridges]
-            best[bridges[is_best]] = options[is_best]
+            options = self._highest(values, pool)[::-1]
+            best[self._options.bridge[options]] = options
         return best
+
+    def _highest(self, values: Floats, pool: Flags) -> Indices:
+        """The options of the pool that no other of their bridge's there beats."""
+        bridge, highest = self._options.bridge, np.full(self._roster.stock.size, -np.inf)
+        np.maximum.at(highest, bridge[pool], values[pool])
+        return np.flatnonzero(blockwise(len(pool), lambda at: pool[at] & (values[at] == highest[bridge[at]])))
 
 
 def _first_that_holds(**reasons: Flags | bool) -> pl.Series:

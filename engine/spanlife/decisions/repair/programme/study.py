@@ -41,7 +41,7 @@ from spanlife.decisions.repair.programme.spec import RepairProgrammeRequest
 from spanlife.decisions.repair.result import RepairTerms
 from spanlife.decisions.repair.roster import Roster
 from spanlife.decisions.repair.terms import size_of
-from spanlife.decisions.stock.models import modelled_components, stock_of
+from spanlife.decisions.stock.models import Component, modelled_components, stock_of
 from spanlife.decisions.stock.naming import some_of
 from spanlife.messages import Message
 
@@ -63,7 +63,7 @@ class _Study:
         self.assumed_deadlines = request.assumed_deadlines(terms)
         self.request = request = request.model_copy(update={"deadlines": request.deadlines or self.assumed_deadlines})
         stock = stock_of(request, scope)
-        components = list(modelled_components(request, scope, stock, part_of(progress, 0.05, 0.3)))
+        components = list(map(_estimate_only, modelled_components(request, scope, stock, part_of(progress, 0.05, 0.3))))
         amounts = {"size": size_of(request, terms), "importance": request.importance}
         self.roster = roster = Roster(request, stock, components, amounts)
         self.models = {component.name: component.model for component in components if component.model}
@@ -220,6 +220,12 @@ class _Study:
         ):
             yield warning("deck_area_missing", bridges=some_of(ids))
         yield from (*self.roster.warnings(), *self.scope.warnings, *step_warnings(self.models))
+
+
+def _estimate_only(component: Component) -> Component:
+    """A programme does not use the upper bound, which holds as many rates again for each bridge."""
+    own = component.prediction
+    return replace(component, prediction=own and replace(own, upper_bound=own.estimate))
 
 
 def _led_by(table: pl.DataFrame, *columns: str) -> pl.DataFrame:
