@@ -218,6 +218,28 @@ def slabs(file: Path) -> None:
         print(f"| {title} | {' | '.join(cells)} |")
 
 
+def worse_ratings(stocks: dict[str, spanlife.Dataset]) -> None:
+    """Lowers each bridge's last rating of each component in turn by one, under the model that was already fitted."""
+    rating, day = pl.col("rating").cast(pl.Int32, strict=False), pl.col("date")
+    print("\n| Stock | Ratings lowered | Estimate fell | Highest that fell | Longer interval at 1%, 2%, 5% |")
+    for name, data in stocks.items():
+        model = spanlife.fit(data)
+
+        def figures(known: spanlife.Dataset, model: spanlife.FittedModel = model) -> list[np.ndarray]:
+            table = model.predict(known, years=(2, 4)).sort("asset_id", "years")
+            return [table[column].to_numpy().reshape(-1, 2) for column in ("probability", "upper_bound")]
+
+        (estimate, bound), lowered, fell, longer = figures(data), 0, [], np.zeros(3, dtype=int)
+        for component in data.rows["component"].unique():
+            last = (day == day.max().over("asset_id")) & (pl.col("component") == component) & (rating > 4)
+            rows = data.rows.with_columns(rating=pl.when(last).then((rating - 1).cast(pl.String)).otherwise("rating"))
+            new_estimate, new_bound = figures(replace(data, rows=rows, sha256=""))
+            lowered += data.rows.filter(last).height
+            fell += list(estimate[new_estimate[:, 0] < estimate[:, 0] * (1 - 1e-6), 0])
+            longer += [((new_bound <= limit) & (bound > limit)).any(axis=1).sum() for limit in (0.01, 0.02, 0.05)]
+        print(f"| {name} | {lowered:,} | {len(fell)} | {max(fell, default=0):.2%} | {', '.join(map(str, longer))} |")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
@@ -226,3 +248,10 @@ if __name__ == "__main__":
     show(four_backtests(data_folder))
     show(further_backtests(data_folder))
     slabs(data_folder / "other/concrete-slabs.csv")
+    worse_ratings(
+        {
+            "Alaska": read(data_folder / "nbi/AK19.txt", data_folder / "nbi/AK22.txt"),
+            "Maryland": read(data_folder / "nbi/MD17.txt.gz", data_folder / "nbi/MD22.txt.gz"),
+            "Massachusetts": read(data_folder / "stocks/massachusetts.csv.gz"),
+        }
+    )

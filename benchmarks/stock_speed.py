@@ -2,7 +2,7 @@
 
     python -m benchmarks.stock_speed [BRIDGES]
 
-The nation's plan is set beside one with the published model, which is what release 0.1 made by default. Each plan runs
+The nation's plan is set beside one with the published model, which was release 0.1's default. Each plan runs
 in a new process that holds only its dataset, and is timed without the imports.
 """
 

@@ -31,7 +31,7 @@ class Family:
         changed = False
         for seed in SEEDS:
             factor = FACTORS[seed % len(FACTORS)]
-            base, worse = (self._run(seed, {worsened: by}, fixed) for by in (1.0, factor))
+            base, worse = (self.run(seed, {worsened: by}, **fixed) for by in (1.0, factor))
             excused = {each["code"] for each in worse.result["warnings"]} & set(unless)
             before, after = self.badness(base), self.badness(worse)
             for name in before:
@@ -44,7 +44,7 @@ class Family:
                 )
         assert changed, f"{worsened} changed nothing, so nothing was tested"
 
-    def _run(self, seed, factors, fixed):
+    def run(self, seed, factors, **fixed):
         request = self.request(np.random.default_rng(seed), defaultdict(lambda: 1.0, factors), **fixed)
         return spanlife.run(self.analysis, request)
 

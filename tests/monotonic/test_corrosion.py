@@ -53,9 +53,16 @@ def test_a_members_life(law, worsened):
     LIFE.never_improves(worsened, law=law)
 
 
-@pytest.mark.parametrize("repair_model", ["renewal", "reset"])
 @pytest.mark.parametrize(
     ("law", "worsened"), [*FASTER, *WEAKER, *(("direct", each) for each in ("age", "load", "failure_cost"))]
 )
-def test_the_least_cost_of_a_bridge(law, worsened, repair_model):
-    INTERVAL.never_improves(worsened, law=law, repair_model=repair_model)
+def test_the_least_cost_of_a_bridge(law, worsened):
+    INTERVAL.never_improves(worsened, law=law, repair_model="renewal")
+
+
+def test_the_published_reset_model_can_reward_faster_corrosion_and_warns():
+    """A member that passes the threshold one inspection sooner is made new for next to nothing."""
+    base, worse = (INTERVAL.run(5, {"alpha": by}, law="given", repair_model="reset") for by in (1.0, 1.3))
+
+    assert INTERVAL.badness(worse)["cost"] < INTERVAL.badness(base)["cost"]
+    assert "reset_model" in {warning["code"] for warning in worse.result["warnings"]}

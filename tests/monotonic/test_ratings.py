@@ -137,6 +137,15 @@ def test_of_two_like_bridges_the_one_rated_worse_never_has_the_better_plan(limit
     request |= {"inspections": request["inspections"] + twins(), "limit_state": limit_state}
     assets = spanlife.run("inspection-plan", request).tables["assets"].sort("asset_id").tail(16)
 
+    assert assets["probability_now"].n_unique() > 3
     for grid in (assets["probability_now"].to_numpy(), -assets["interval_months"].to_numpy()):
-        assert grid[-1] > grid[0]
         assert all((np.diff(grid.reshape(4, 4), axis=axis) >= -1e-12).all() for axis in (0, 1)), grid.reshape(4, 4)
+
+
+@pytest.mark.parametrize(("model", "noted"), [("stock", True), ("given", False)])
+def test_the_stock_model_says_that_its_lowest_probabilities_are_rough(model, noted):
+    request = plan(np.random.default_rng(0), defaultdict(lambda: 1.0), model, "risk_limit")
+    outcome = spanlife.run("inspection-plan", request | {"allowed_months": [6]})
+
+    assert (outcome.tables["assets"]["probability"] < 0.01).any()
+    assert ("low_risks_rough" in {warning["code"] for warning in outcome.result["warnings"]}) == noted

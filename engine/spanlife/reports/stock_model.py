@@ -15,42 +15,17 @@ from spanlife.reports.source import Json
 _EFFECTS = 14
 _TICKS = (0.01, 0.03, 0.1, 0.2, 0.33, 0.5, 0.67, 1, 1.5, 2, 3, 5, 10, 30, 100)
 _NAMES = {
-    "age": ("Age", "経過年数"),
     "years_since_built": ("Years since first built", "架設からの年数"),
     "reconstructed": ("Reconstructed", "改築の有無"),
     "other_components": ("Other components, states worse", "他部材との健全度差"),
     "worst_component": ("Worst component, states worse", "最も悪い部材との健全度差"),
     "component": ("Component", "部材"),
-    "material": ("Material", "材料"),
-    "design": ("Design", "構造形式"),
-    "deck_type": ("Deck type", "床版の種類"),
-    "traffic": ("Traffic", "交通量"),
-    "truck_percent": ("Trucks (%)", "大型車混入率（%）"),
-    "length_m": ("Length (m)", "橋長（m）"),
-    "width_m": ("Width (m)", "幅員（m）"),
-    "max_span_m": ("Longest span (m)", "最大支間長（m）"),
-    "spans": ("Spans", "径間数"),
-    "deck_area_m2": ("Deck area (m²)", "橋面積（m²）"),
-    "owner": ("Owner", "管理者"),
-    "county_code": ("County", "郡"),
-    "district": ("District", "管理区域"),
-    "national_highway_system": ("National Highway System", "全米幹線道路網"),
-    "status": ("Open or closed", "供用状況"),
-    "channel_rating": ("Channel rating", "河道の評価"),
-    "scour_code": ("Scour code", "洗掘の評価"),
-    "inventory_rating_t": ("Inventory load rating (t)", "耐荷力（t）"),
-    "fracture_critical": ("Fracture-critical", "崩壊危険部材の有無"),
-    "road_clearance_m": ("Least road clearance (m)", "道路の最小の空頭（m）"),
-    "approach_material": ("Approach material", "側径間の材料"),
-    "approach_design": ("Approach design", "側径間の構造形式"),
-    "latitude": ("Latitude", "緯度"),
-    "longitude": ("Longitude", "経度"),
 }
 
 
 def covariate_name(name: str, say: Language) -> str:
     """An owner's own column keeps its heading."""
-    return say(*_NAMES.get(name, (name, name)))
+    return say(*_NAMES[name]) if name in _NAMES else say.term("attributes", name)
 
 
 def stock_facts(stock: Json, say: Language) -> Iterator[Fact]:

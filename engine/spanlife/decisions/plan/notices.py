@@ -1,6 +1,6 @@
 """What the reader should know about the stock and the plan. Warnings about the models come with the models."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 import polars as pl
@@ -10,11 +10,13 @@ from spanlife.decisions.plan.result import CapacityOutcome, PlanCalendar, PlanSu
 from spanlife.decisions.plan.roster import Roster
 from spanlife.decisions.plan.spec import CapacityObjective, InspectionPlanRequest
 from spanlife.decisions.stock.inventory import retired_ids
+from spanlife.decisions.stock.models import Component
 from spanlife.decisions.stock.naming import some_of
 
 STALE_DAYS, STALE_SHARE = 183, 0.25
 """Data are stale once they are this old, and this share of the bridges has fallen overdue since they end."""
 ALWAYS_STALE_DAYS = 731
+LOW_RISK = 0.01
 
 
 def stock_warnings(
@@ -68,6 +70,12 @@ def plan_warnings(assets: pl.DataFrame) -> Iterator[Notice]:
         yield warning("over_risk_limit", bridges=some_of(ids))
     if 0 < len(ids := assets.filter(pl.col("present_months").is_null())["asset_id"]) < assets.height:
         yield warning("present_frequency_missing", bridges=some_of(ids))
+
+
+def low_risk_warnings(components: Sequence[Component], assets: pl.DataFrame) -> Iterator[Notice]:
+    count = (assets["probability"] < LOW_RISK).sum()
+    if count and any(each.model and each.model.summary.stock for each in components):
+        yield warning("low_risks_rough", count=count, limit=LOW_RISK)
 
 
 def capacity_warnings(

@@ -12,6 +12,7 @@ from spanlife.decisions.plan.forecast import forecast_table
 from spanlife.decisions.plan.notices import (
     capacity_warnings,
     law_warnings,
+    low_risk_warnings,
     plan_warnings,
     stale_data_warnings,
     stock_warnings,
@@ -73,6 +74,7 @@ def plan(request: InspectionPlanRequest, progress: Progress) -> InspectionPlanRe
             *calendar.warnings,
             *stock_warnings(request, roster, assets, tables["unplanned"]),
             *plan_warnings(assets),
+            *low_risk_warnings(components, assets),
             *skill_warnings,
             *scope.warnings,
             *request.dataset.report.warnings,

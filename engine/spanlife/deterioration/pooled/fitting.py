@@ -16,6 +16,7 @@ from spanlife.deterioration.pooled.couples import dependence_of
 from spanlife.deterioration.pooled.drift import drift_terms, period_edges
 from spanlife.deterioration.pooled.effects import drift_of, effects_of
 from spanlife.deterioration.pooled.moves import BRIDGE, WEIGHT
+from spanlife.deterioration.pooled.ordering import ordered
 from spanlife.deterioration.pooled.parameters import Parameters
 from spanlife.deterioration.pooled.posterior import Posterior, find_posterior
 from spanlife.deterioration.pooled.prior import EarlierFit, Pooling, Prior, starting_spreads
@@ -57,6 +58,7 @@ def fit_moves(
     likelihood = DropLikelihood(starts, ends, years, weights, all_terms)
     prior = _prior(covariates, count, edges, earlier)
     posterior = find_posterior(likelihood, prior, lambda at: _design_effect(moves, likelihood.by_row(at)[1]), progress)
+    posterior = ordered(posterior, covariates, len(components))
     skips = expit(posterior.point[:, -1]).tolist()
     details = StockDetails(
         component=None,
