@@ -149,14 +149,14 @@ def as_stored(rows: LayeredTable, earlier: pl.DataFrame, added: Dataset) -> tupl
         # Line 2 of one file is not the bridge on line 2 of another.
         return _renamed(added, {name: f"{name}-{added.sha256[:6]}" for name in added.assets["asset_id"]}), []
     added = _renamed(added, _by_year_built(rows, earlier, added))
-    assert added.assets is not None
+    assets = added.assets
+    assert assets is not None
     if added.report.format == "snbi":
-        added = replace(added, assets=_with_stored_padding(earlier, added.assets))
-        assert added.assets is not None
-    targets = _by_other_numbers(earlier, added.assets)
+        assets = _with_stored_padding(earlier, assets)
+    targets = _by_other_numbers(earlier, assets)
     if not targets:
-        return added, []
-    own = set(added.assets["asset_id"])
+        return replace(added, assets=assets), []
+    own = set(assets["asset_id"])
     contested: list[str] = []
     while True:
         claims = Counter([*targets.values(), *(own - targets.keys())])
@@ -165,7 +165,7 @@ def as_stored(rows: LayeredTable, earlier: pl.DataFrame, added: Dataset) -> tupl
         contested += [targets.pop(name) for name in clashing]
     former = pl.when(pl.col("asset_id").is_in(list(targets))).then("asset_id")
     numbers = pl.concat_str("other_ids", former, separator="|", ignore_nulls=True).replace("", None)
-    added = _renamed(replace(added, assets=added.assets.with_columns(other_ids=numbers)), targets)
+    added = _renamed(replace(added, assets=assets.with_columns(other_ids=numbers)), targets)
     return added, [warning("id_shared.former_number", ids=sorted(set(contested)))] if contested else []
 
 

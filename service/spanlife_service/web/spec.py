@@ -55,7 +55,8 @@ def json_request(model: type[BaseModel], example: object) -> dict[str, Any]:
 
 def build_spec(app: FastAPI, models: Sequence[type[BaseModel]]) -> dict[str, Any]:
     spec = get_openapi(title=app.title, version=app.version, description=app.description, routes=app.routes)
-    _, extra = models_json_schema([(model, "validation") for model in (*models, JobEvent)], ref_template=_SCHEMAS)
+    described: list[type[BaseModel]] = [*models, JobEvent]
+    _, extra = models_json_schema([(model, "validation") for model in described], ref_template=_SCHEMAS)
     components = spec["components"]
     schemas = extra["$defs"] | components["schemas"]
     _add_row_schemas(schemas)

@@ -61,7 +61,7 @@ class Floor:
 class Problem:
     """`bridge`, `purse`, `costs` and `gains` have an entry for each option, in order of bridge.
 
-    A national stock has some ten million, so `bridge` and `purse` may be held in fewer bytes than their annotations say.
+    A national stock has some ten million, so `bridge` and `purse` may be held in fewer bytes than annotated.
     """
 
     bridge: Indices

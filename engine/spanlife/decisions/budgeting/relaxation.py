@@ -132,7 +132,8 @@ def _rounded(problem: Problem, plans: list[Indices], weights: Floats) -> tuple[I
     settled, turns = choices[0].copy(), np.arange(len(dealt)) * _GOLDEN % 1
     settled[dealt] = choices[np.searchsorted(np.cumsum(weights)[:-1], turns), dealt]
     settled[undecided] = -1
-    whole, options = trimmed(problem, settled[settled >= 0]), np.setdiff1d(choices[:, undecided], [-1])
+    whole = trimmed(problem, settled[settled >= 0])
+    options = np.setdiff1d(choices[:, undecided], [-1]).astype(np.intp)
     if not len(options):
         return whole, options
     rest = problem.part(options, whole)

@@ -136,7 +136,7 @@ class RenewalUpkeep(Upkeep):
         self.first_renewals = _found(model.past_trigger[self.inspections])
 
     def past_limit(self, load: int) -> Floats:
-        past = np.hstack([span.past[span.row_of[self.model.track_of[load]]] for span in self._spans])
+        past: Floats = np.hstack([span.past[span.row_of[self.model.track_of[load]]] for span in self._spans])
         return np.minimum(past, 1, out=past)
 
     def any_past_limit(self) -> Floats:

@@ -95,10 +95,10 @@ class Appraisal:
     def population_table(self, solution: Solution) -> pl.DataFrame:
         """Of the first generation and of five more at even steps, as in the paper's Fig. 12."""
         count, initial = len(solution.generations), self.pier.request.costs.initial
-        shown = np.unique(np.linspace(0, count, LISTED_GENERATIONS).round().clip(min=1)).astype(int) if count else []
+        shown = sorted({max(round(each), 1) for each in np.linspace(0, count, LISTED_GENERATIONS)}) if count else []
         rows = [
             (number, inspections, initial + cost, 1 - (initial + cost) / self.cost_without_inspections)
-            for number in map(int, shown)
+            for number in shown
             for cost, inspections in zip(*(each.tolist() for each in solution.generations[number - 1]), strict=True)
             if np.isfinite(cost)
         ]

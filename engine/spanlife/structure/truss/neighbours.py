@@ -46,7 +46,7 @@ class Neighbours:
             done, members = done + len(indices), np.array(indices)
             if len(members) > 1:
                 return thin_together(stiffness, sections, forces, members)
-            first = Limits(*(each[:, members[0]] for each in (alone.loss, alone.failing, alone.mode)))
+            first = Limits(alone.loss[:, indices[0]], alone.failing[:, indices[0]], alone.mode[:, indices[0]])
             return Together(members, first, np.where(first.failing == members, first.loss, np.inf)[:, None])
 
         self.sets = {name: thinned(*sorted(places[each] for each in ids)) for name, ids in request.sets.items()}

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
-from scipy.sparse import csr_array, hstack, vstack
+from scipy.sparse import csr_array, vstack
 
 from spanlife.core.arrays import Floats, Ints
 from spanlife.decisions.plan.calendar.paths import Demands, Paths, cheapest_paths
@@ -133,7 +133,7 @@ class Leveller:
         members = csr_array(
             (np.ones(len(kept)), (row, np.arange(len(kept)))), shape=(len(varied), len(kept) + self.years)
         )
-        loads = hstack([csr_array(self._loads[kept].T), csr_array(-np.eye(self.years))])
+        loads = csr_array(np.hstack([self._loads[kept].T, -np.eye(self.years)]), dtype=np.float64)
         solved = milp(
             np.append(self._waste[kept], np.full(self.years, OVERLOAD_PRICE)),
             integrality=np.append(np.ones(len(kept), dtype=np.int64), np.zeros(self.years, dtype=np.int64)),
