@@ -1,4 +1,4 @@
-"""Draws the README's chart, as the demo's first report has it: python docs/images/cost_by_interval.py"""
+"""Draws the manual's chart, as the demo's first report has it: python docs/images/cost_by_interval.py"""
 
 from pathlib import Path
 
