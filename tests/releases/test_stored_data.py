@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.deployment import ok
-from tests.releases.record import RECORDS
+from tests.releases.record import RECORDS, TOWN, append_to_town
 from tests.service.requests import FORECAST, fit_request
 
 
@@ -46,3 +46,9 @@ def test_a_releases_backup_restores_and_its_work_goes_on(deploy, mode, release, 
     rerun = ok(service.http.post("/v1/schedules/plan/run"))["id"]
     assert service.result(rerun)["changes"]["rows"] == 1
     assert [row["asset_id"] for row in service.rows(f"/v1/jobs/{rerun}/tables/unplanned")] == ["unrated"]
+
+    if release.name != "0.1.0.db.gz":
+        (version,) = service.rows(f"/v1/datasets/{TOWN}/versions")
+        assert len(service.rows(f"/v1/datasets/{TOWN}/rows", limit=1000)) == version["rows"] == 400
+        assert ok(append_to_town(service), 200)["version"] == version["version"] == 2
+        assert [job["analysis"] for job in stored if job["label"] == TOWN] == ["inspection-plan"]
