@@ -1,4 +1,4 @@
-"""What a list of jobs shows, and webhooks with their outbox."""
+"""What a list of jobs shows, the request as it ran, and webhooks with their outbox."""
 
 from collections import defaultdict
 
@@ -16,6 +16,7 @@ def upgrade() -> None:
     op.add_column("jobs", sa.Column("label", sa.String(), nullable=True))
     op.add_column("jobs", sa.Column("datasets", sa.JSON(), nullable=True))
     op.add_column("jobs", sa.Column("key_figures", sa.JSON(), nullable=True))
+    op.add_column("job_results", sa.Column("request", sa.LargeBinary(), nullable=True))
     op.create_index("ix_jobs_label_position", "jobs", ["label", "position"])
     _describe_stored_jobs(op.get_bind())
     op.create_table(

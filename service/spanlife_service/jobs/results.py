@@ -28,7 +28,7 @@ class PackedResult:
     content: bytes
     parts: list[Part]
     request: bytes | None = None
-    """To replace the stored one, if the run added to it."""
+    """The request as it ran, if the run added to the submitted one."""
 
     @classmethod
     def of(cls, outcome: Outcome, request: dict[str, Any] | None = None) -> Self:
@@ -37,15 +37,16 @@ class PackedResult:
         return cls(digest, pack_json(outcome.result), parts, None if request is None else pack_json(request))
 
     def insert(self, connection: sa.Connection, job_id: str) -> None:
-        connection.execute(job_results.insert().values(job_id=job_id, digest=self.digest, content=self.content))
+        values = {"digest": self.digest, "content": self.content, "request": self.request}
+        connection.execute(job_results.insert().values(job_id=job_id, **values))
         insert_parts(connection, result_parts.c.job_id, job_id, self.parts)
-        if self.request is not None:
-            connection.execute(job_inputs.update().filter_by(job_id=job_id).values(request=self.request))
 
 
 def packed_request(database: Database, job_id: str) -> bytes:
+    as_run = sa.select(job_results.c.request).filter_by(job_id=job_id).scalar_subquery()
+    query = sa.select(sa.func.coalesce(as_run, job_inputs.c.request)).where(job_inputs.c.job_id == job_id)
     with database.read() as connection:
-        content: bytes | None = connection.scalar(sa.select(job_inputs.c.request).where(job_inputs.c.job_id == job_id))
+        content: bytes | None = connection.scalar(query)
     if content is None:
         raise no_such_job(job_id)
     return content

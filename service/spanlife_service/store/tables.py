@@ -177,6 +177,8 @@ job_results = sa.Table(
     # The result's small fields, for those who need no more.
     _required("digest", JSON),
     _required("content", sa.LargeBinary),
+    # The request as it ran, where that differs from the submitted one. A backup needs BLOBs never to be rewritten.
+    sa.Column("request", sa.LargeBinary),
 )
 
 result_parts = _parts("result_parts", _job_key())
