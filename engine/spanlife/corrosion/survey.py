@@ -162,8 +162,10 @@ class Survey:
             counted_back = member.age_years - _years_between(day, self._as_of)
             age, slack = counted_back if built is None else _years_between(_middle_of(built), day), AGE_SLACK_YEARS
         if age > member.age_years + slack:
-            key = "readings.after_age_built" if name in self._aged_by_year else "readings.after_age"
-            message = Message(key, member=name, age_years=age, member_years=member.age_years)
+            if name in self._aged_by_year:
+                message = Message("readings.after_age_built", member=name, age_years=age, member_years=member.age_years)
+            else:
+                message = Message("readings.after_age", member=name, age_years=age, member_years=member.age_years)
             raise InvalidInput(message, "readings")
         if age < -slack:
             raise InvalidInput(Message("readings.before_new", member=name, date=day), "readings")

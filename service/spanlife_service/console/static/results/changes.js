@@ -38,7 +38,7 @@ export async function changesOf(run) {
   return [
     causes.length > 0 && hint(sentences(...causes)),
     changed.length
-      ? table(t("Changed figures"), [t("Figure"), t("Before"), t("After")], changed)
+      ? table(`${t("Changed figures")}: ${run.job.schedule}`, [t("Figure"), t("Before"), t("After")], changed)
       : el("p", {}, t("No key figure changed.")),
     count > 0 && [
       el("h3", {}, tn(count, "{count} bridge changed", "{count} bridges changed")),
