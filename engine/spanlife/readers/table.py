@@ -216,8 +216,9 @@ def _join_id_parts(table: Table, header: Header, columns: Mapping[int, str]) -> 
 
 def _trimmed(rows: pl.DataFrame) -> pl.DataFrame:
     """With blank cells as nulls, and without the empty rows at the end."""
-    rows = rows.with_columns(pl.col(pl.String).str.strip_chars(_BLANKS).replace("", None))
-    filled = rows.select(pl.any_horizontal(pl.col(pl.String).is_not_null())).to_series().arg_true()
+    text = pl.col(pl.String)
+    rows = rows.with_columns(text.str.strip_chars(_BLANKS)).with_columns(pl.when(text.str.len_bytes() > 0).then(text))
+    filled = rows.select(pl.any_horizontal(text.is_not_null())).to_series().arg_true()
     return rows.head(filled[-1] + 1 if len(filled) else 0)
 
 
