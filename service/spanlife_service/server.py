@@ -61,7 +61,13 @@ def serve(settings: Settings, host: str, port: int) -> None:
 
     grace = int(settings.shutdown_seconds) + 1
     config = uvicorn.Config(
-        create_app(lifespan), log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=grace
+        create_app(lifespan),
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        timeout_graceful_shutdown=grace,
+        # Longer than clients and load balancers keep an idle connection, or one may reuse it just as it closes.
+        timeout_keep_alive=75,
     )
     Server(config).run([listener])
 

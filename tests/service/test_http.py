@@ -1,7 +1,11 @@
 """What holds on every route."""
 
 import re
+import time
+from contextlib import closing
+from http.client import HTTPConnection
 
+import httpx
 import pytest
 
 from tests.deployment import ok, problem
@@ -48,3 +52,13 @@ def test_head_answers_as_get_does_with_no_body(embedded, name):
         assert (head.status_code, head.content) == (get.status_code, b"")
         for header in ("etag", "content-type", "content-length"):
             assert head.headers.get(header) == get.headers.get(header)
+
+
+def test_an_idle_connection_stays_open_for_longer_than_a_client_keeps_it(embedded):
+    with closing(HTTPConnection("127.0.0.1", embedded.port)) as connection:
+        for idle_seconds in (0, httpx.Limits().keepalive_expiry + 1):
+            time.sleep(idle_seconds)
+            connection.request("GET", "/healthz")
+            with connection.getresponse() as reply:
+                assert reply.status == 200
+                reply.read()
