@@ -139,6 +139,7 @@ def test_of_two_like_bridges_the_one_rated_worse_never_has_the_better_plan(limit
 
     assert assets["probability_now"].n_unique() > 3
     for grid in (assets["probability_now"].to_numpy(), -assets["interval_months"].to_numpy()):
+        assert grid[-1] > grid[0]
         assert all((np.diff(grid.reshape(4, 4), axis=axis) >= -1e-12).all() for axis in (0, 1)), grid.reshape(4, 4)
 
 
