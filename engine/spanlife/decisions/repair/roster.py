@@ -11,7 +11,7 @@ from spanlife.core.errors import InvalidInput
 from spanlife.core.notices import Notice, warning
 from spanlife.decisions.repair.spec import DECK_AREA, RepairRequest
 from spanlife.decisions.stock.columns import MAX_AMOUNT, ValueFromColumn, column_values
-from spanlife.decisions.stock.inventory import date_of_data, descriptions, retired_bridges, retired_ids
+from spanlife.decisions.stock.inventory import closed_bridges, date_of_data, descriptions, retired_bridges, retired_ids
 from spanlife.decisions.stock.models import Component
 from spanlife.decisions.stock.naming import some_of
 from spanlife.messages import Message
@@ -65,7 +65,7 @@ class Roster:
 
     @cached_property
     def closed(self) -> Flags:
-        return descriptions(self.stock)["closed"].fill_null(False).to_numpy()
+        return closed_bridges(self.stock).to_numpy()
 
     def amounts(self, given: float | ValueFromColumn) -> Floats:
         """NaN where a bridge has none that can serve."""

@@ -34,16 +34,20 @@ def retired_bridges(request: StockRequest, stock: Stock) -> Flags:
 def descriptions(stock: Stock) -> pl.DataFrame:
     """For each bridge, the columns by which an owner recognises it. One that the data lack is all null."""
     places = pl.DataFrame([stock.texts(name) for name in _columns_for(stock, _PLACES) or ["location"]])
-    statuses = pl.DataFrame([stock.texts(name) for name in _columns_for(stock, _STATUSES) or ["status"]])
     return pl.DataFrame(
         {
             "name": stock.texts("name"),
             "route": stock.texts("route"),
             "place": places.select(pl.coalesce(pl.all())).to_series(),
             **{name: pl.Series(stock.numbers(name), nan_to_null=True) for name in ("latitude", "longitude", "traffic")},
-            "closed": statuses.select(pl.any_horizontal(pl.all().str.contains(_CLOSED).fill_null(False))).to_series(),
+            "closed": closed_bridges(stock),
         }
     )
+
+
+def closed_bridges(stock: Stock) -> pl.Series:
+    statuses = pl.DataFrame([stock.texts(name) for name in _columns_for(stock, _STATUSES) or ["status"]])
+    return statuses.select(pl.any_horizontal(pl.all().str.contains(_CLOSED).fill_null(False))).to_series()
 
 
 def _columns_for(stock: Stock, patterns: Sequence[str]) -> list[str]:
