@@ -7,6 +7,7 @@ from typing import Literal
 
 ScaleName = Literal["nbi", "japan", "hanshin", "action_classes", "good_fair_poor"]
 US_FORMATS = ("nbi", "infobridge", "snbi")
+US_COMPONENTS = ("deck", "superstructure", "substructure", "culvert")
 
 _JAPANESE_GRADE_HEADING = re.compile("判定区分|健全性")
 

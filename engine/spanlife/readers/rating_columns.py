@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime
 import polars as pl
 
 from spanlife.core.errors import InvalidInput
-from spanlife.core.ratings import PUBLISHED_SCALES, evident_scale
+from spanlife.core.ratings import PUBLISHED_SCALES, US_COMPONENTS, evident_scale
 from spanlife.messages import Message
 from spanlife.readers.cells import DASHES, blank_where, rating_of, read_ratings, without
 from spanlife.readers.dates import parse_date
@@ -31,7 +31,6 @@ _GRADE = re.compile(
 _COMPONENT = re.compile(
     r"(?:item\d\d)?(?:(deck)|(super)(?:structure)?|(sub)(?:structure)?|(culv)(?:ert)?)(?:cond(?:ition)?)?(?:rating)?\d*"
 )
-_COMPONENTS = ("deck", "superstructure", "substructure", "culvert")
 _FEWEST_GRADES = 3
 
 
@@ -137,7 +136,7 @@ def marked_grades(table: Table, names: Sequence[str]) -> pl.Series:
 def component_of_column(heading: str) -> str | None:
     """`superstructure` for a column headed `Superstructure Rating` or `SUPER_COND`."""
     found = _COMPONENT.fullmatch(key_of(heading))
-    return _COMPONENTS[(found.lastindex or 0) - 1] if found else None
+    return US_COMPONENTS[(found.lastindex or 0) - 1] if found else None
 
 
 def holds_components(columns: list[list[str]]) -> bool:

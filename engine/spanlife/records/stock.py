@@ -13,6 +13,7 @@ from functools import cached_property
 from spanlife.core.arrays import Flags, Floats, Ints
 from spanlife.core.datasets import Dataset
 from spanlife.core.deferred import np, pl
+from spanlife.core.ratings import US_COMPONENTS
 from spanlife.records.attributes import usable
 from spanlife.records.condition import severity_of
 from spanlife.records.histories import Histories, states_of
@@ -21,7 +22,6 @@ from spanlife.records.scales import RatingScale
 NONE = -1
 NEVER = -(10**7)
 """The day of a rating that does not exist, before any that does."""
-_US_COMPONENTS = ("deck", "superstructure", "substructure", "culvert")
 
 
 def day_number(day: date) -> int:
@@ -186,7 +186,7 @@ class Stock:
         records = self._records[states[self._records] >= 0]
         row = self._last(records)
         row[self._ended(name, row)] = NONE
-        if name.lower() in _US_COMPONENTS and (ratings == "N").any():
+        if name.lower() in US_COMPONENTS and (ratings == "N").any():
             # An owner's own table, or a request, keeps its N as a row.
             is_absent = (own & (self.rows["rating"] == "N")).to_numpy() & (states == NONE)
             absent = self._last(self._records[is_absent[self._records]])

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from spanlife.core.errors import InvalidInput, located, repeats
 from spanlife.core.notices import Notice, warning
+from spanlife.core.ratings import US_COMPONENTS
 from spanlife.decisions.repair.spec import DECK_AREA, RepairRequest
 from spanlife.decisions.repair.starters import STARTERS, Starter
 from spanlife.decisions.repair.treatments import ALL, WORST, ProgrammeTreatment, Treatment, Values
@@ -14,8 +15,6 @@ from spanlife.messages import Message
 from spanlife.records.condition import severity_of
 from spanlife.records.scales import NAMED_SCALES, RatingScale, as_number
 
-_NBI_COMPONENTS = ("deck", "superstructure", "substructure", "culvert")
-"""An agency's list of treatments may name any of these, though the stock in hand has no culvert, say."""
 _RESERVED = (WORST, ALL, "components", "treatment", "interval_years", "life_cycle_cost", "assets")
 
 
@@ -135,7 +134,8 @@ class Terms:
         return Work(treatment.name, restores, when, treatment.fixed_cost, per_unit, where)
 
     def _check_components(self, names: Iterable[str], besides: str, place: str) -> None:
-        usual = _NBI_COMPONENTS if self.starter or set(self._known) <= set(_NBI_COMPONENTS) else ()
+        # An agency's list of treatments may name any of these, though the stock in hand has no culvert, say.
+        usual = US_COMPONENTS if self.starter or set(self._known) <= set(US_COMPONENTS) else ()
         for name in names:
             if name not in (*self._known, *usual, besides):
                 message = Message("repair.unknown_component", name=name, known=[*self._known, besides])

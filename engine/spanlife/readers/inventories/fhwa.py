@@ -7,6 +7,7 @@ from datetime import date
 import polars as pl
 
 from spanlife.core.errors import InvalidInput
+from spanlife.core.ratings import US_COMPONENTS
 from spanlife.messages import Message
 from spanlife.readers.cells import each_distinct, read_ratings
 from spanlife.readers.dates import read_dates
@@ -15,7 +16,6 @@ from spanlife.readers.inventories.codes import STATES
 from spanlife.readers.records import Rated
 from spanlife.readers.table import Table
 
-COMPONENTS = ("deck", "superstructure", "substructure", "culvert")
 ZERO_IS_A_VALUE = ("traffic", "truck_percent")
 """In the other numeric items, 0 stands for "none" or "not known"."""
 NO_SUCH_COMPONENT = ("N", "not applicable")
@@ -46,7 +46,7 @@ def state_codes(table: Table, name: str | None) -> pl.Series | None:
 
 def component_ratings(table: Table) -> dict[str, pl.Series]:
     """Items 58, 59, 60 and 62. N marks a component that the bridge does not have."""
-    names = [name for name in COMPONENTS if name in table]
+    names = [name for name in US_COMPONENTS if name in table]
     if not names:
         raise InvalidInput(Message("inventory.no_ratings"))
     ratings = {}
@@ -67,7 +67,7 @@ def is_absent(cells: pl.Series) -> pl.Series:
 
 
 def rating_origins(table: Table) -> dict[str, str]:
-    return dict.fromkeys(("component", "rating"), ", ".join(table.origins(COMPONENTS).values()))
+    return dict.fromkeys(("component", "rating"), ", ".join(table.origins(US_COMPONENTS).values()))
 
 
 def inspection_dates(table: Table, first: Callable[[str], date | None]) -> pl.Series:

@@ -7,6 +7,7 @@ from datetime import date
 import polars as pl
 
 from spanlife.core.errors import InvalidInput
+from spanlife.core.ratings import US_COMPONENTS
 from spanlife.messages import Message
 from spanlife.readers.cells import blank_where, each_distinct, plain, read_names, read_ratings
 from spanlife.readers.covariates import read_attribute, read_covariates
@@ -84,7 +85,7 @@ def _rated(table: Table) -> tuple[list[Rated], pl.Series, dict[str, str]]:
     """The components' ratings; or else the whole bridge's Good, Fair or Poor, in one column or in one for each year."""
     years = list(filter(_is_year, table.others))
     overall = [name for name in table.others if re.fullmatch(_OVERALL_CONDITION, key_of(name))][:1]
-    if any(map(table.__contains__, fhwa.COMPONENTS)) or not (years or overall):
+    if any(map(table.__contains__, US_COMPONENTS)) or not (years or overall):
         table.ignore(years)
         ratings = fhwa.component_ratings(table)
         seen = skip_unrated(table, list(ratings.values()))

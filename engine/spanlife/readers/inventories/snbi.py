@@ -9,6 +9,7 @@ from collections.abc import Callable
 import polars as pl
 
 from spanlife.core.errors import InvalidInput
+from spanlife.core.ratings import US_COMPONENTS
 from spanlife.messages import Message
 from spanlife.readers.attributes import deck_area
 from spanlife.readers.cells import as_flags, as_names, blank_where, each_distinct, plain, read_names
@@ -70,7 +71,7 @@ LAYOUT = Layout(
 
 
 def records_of(table: Table) -> Records:
-    if not any(map(table.__contains__, fhwa.COMPONENTS)):
+    if not any(map(table.__contains__, US_COMPONENTS)):
         raise InvalidInput(Message("inventory.no_snbi_ratings"))
     if "date" not in table and table.options.date is None:
         raise InvalidInput(Message("inventory.no_snbi_date"))
