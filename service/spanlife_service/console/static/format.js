@@ -46,9 +46,6 @@ export const day = (date) => DAY.format(new Date(date));
 export const month = (text) =>
   new Date(text).toLocaleDateString(locale, { month: "long", year: "numeric", timeZone: "UTC" });
 
-/** English only: `tn` translates. */
-export const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
-
 /** In the browser's zone, unless another is named. */
 export function moment(time, timeZone) {
   const style = { day: "numeric", month: "short", year: "numeric", hour: "2-digit", minute: "2-digit" };
